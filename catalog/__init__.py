@@ -1,0 +1,1 @@
+"""Parquet on disk and DuckDB on top. Internal: import `foldcensus`."""

@@ -1,0 +1,64 @@
+"""Columns to Parquet and back."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from catalog.schema import FORMAT_VERSION, VIEWS
+
+Columns = Mapping[str, Any]
+ROW_GROUP = 1 << 18
+_TYPES = {
+    "VARCHAR": pa.string(),
+    "INTEGER": pa.int32(),
+    "BIGINT": pa.int64(),
+    "DOUBLE": pa.float64(),
+    "BOOLEAN": pa.bool_(),
+}
+
+
+def _arrow_type(name: str) -> pa.DataType:
+    return pa.list_(_arrow_type(name[:-2])) if name.endswith("[]") else _TYPES[name]
+
+
+def write_chunks(file: BinaryIO, view: str, chunks: Iterable[Columns]) -> None:
+    """Stream chunks of a view's columns into one Parquet file."""
+    fields = [(name, _arrow_type(kind)) for name, kind in VIEWS[view].columns.items()]
+    schema = pa.schema(fields, metadata={"foldcensus_format": str(FORMAT_VERSION)})
+    # Sorted sequences share long prefixes, which this encoding stores once.
+    encodings = {"sequence": "DELTA_BYTE_ARRAY"}
+    with pq.ParquetWriter(
+        file,
+        schema,
+        compression="zstd",
+        use_dictionary=[name for name in schema.names if name not in encodings],
+        column_encoding={name: encodings[name] for name in schema.names if name in encodings},
+        write_page_checksum=True,
+    ) as writer:
+        for chunk in chunks:
+            arrays = [pa.array(chunk[name], kind) for name, kind in fields]
+            writer.write_table(pa.Table.from_arrays(arrays, schema=schema), ROW_GROUP)
+
+
+def encode(view: str, chunks: Iterable[Columns]) -> bytes:
+    """The bytes of a Parquet file, for a worker that cannot reach the catalog's disk."""
+    buffer = io.BytesIO()
+    write_chunks(buffer, view, chunks)
+    return buffer.getvalue()
+
+
+def read_chunks(path: Path) -> Iterator[Columns]:
+    """A file's columns as NumPy arrays, a row group at a time."""
+    with path.open("rb") as file:
+        for batch in pq.ParquetFile(file).iter_batches(ROW_GROUP):
+            yield {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.schema.names}
+
+
+def read_rows(path: Path) -> list[dict[str, Any]]:
+    """A small file's rows."""
+    with path.open("rb") as file:
+        return list(pq.ParquetFile(file).read().to_pylist())

@@ -1,0 +1,84 @@
+"""The views: their partition keys and stored columns, in DuckDB's type names."""
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 1
+KEY_TYPES = {"lattice": "VARCHAR", "model": "VARCHAR", "n": "INTEGER"}
+_CENSUS = ("lattice", "model", "n")
+_PROVENANCE = {"version": "VARCHAR", "cpu_seconds": "DOUBLE", "provenance": "VARCHAR"}
+
+
+class View(NamedTuple):
+    """`keys` are folder names, `columns` are in the files, and `derived` are SQL over those."""
+
+    keys: tuple[str, ...]
+    columns: dict[str, str]
+    derived: tuple[str, ...] = ()
+
+
+VIEWS = {
+    "sequences": View(
+        _CENSUS,
+        {"sequence": "VARCHAR", "n_h": "INTEGER", "e_min": "DOUBLE", "degeneracy": "BIGINT"},
+    ),
+    "designing_sequences": View(
+        _CENSUS,
+        {
+            "sequence": "VARCHAR",
+            "n_h": "INTEGER",
+            "e_min": "DOUBLE",
+            "conformation": "VARCHAR",
+            "is_representative": "BOOLEAN",
+        },
+    ),
+    "designable_conformations": View(
+        _CENSUS,
+        {
+            "conformation": "VARCHAR",
+            "contacts": "INTEGER",
+            "designability": "BIGINT",
+            "representative_sequences": "BIGINT",
+            "contact_pairs": "INTEGER[][]",
+        },
+    ),
+    "designability_counts": View(_CENSUS, {"designability": "BIGINT", "conformations": "BIGINT"}),
+    "census_summary": View(
+        _CENSUS,
+        {
+            "designing_sequences": "BIGINT",
+            "designable_conformations": "BIGINT",
+            "all_designing_sequences": "BIGINT",
+            "all_designable_conformations": "BIGINT",
+            "top_designability": "BIGINT",
+            "walks": "BIGINT",
+            "conformations": "BIGINT",
+            "contact_sets": "BIGINT",
+            **_PROVENANCE,
+        },
+    ),
+    "contact_sets": View(
+        ("lattice", "n"),
+        {
+            "bits_0": "BIGINT",
+            "bits_1": "BIGINT",
+            "bits_2": "BIGINT",
+            "conformations": "BIGINT",
+            "walks": "BIGINT",
+        },
+        (
+            "bit_count(bits_0)::INTEGER + bit_count(bits_1) + bit_count(bits_2) AS contacts",
+            "decode_contacts(bits_0, bits_1, bits_2) AS contact_pairs",
+        ),
+    ),
+}
+
+# Contact (i, j), counting from 0, is bit (j - 2)^2 // 4 + i // 2; the square root finds j.
+MACROS = """
+CREATE MACRO _contact(k, j) AS
+    [(2 * (k - (j - 2) * (j - 2) // 4) + (j + 1) % 2 + 1)::INTEGER, (j + 1)::INTEGER];
+CREATE MACRO decode_contacts(b0, b1, b2) AS [
+    _contact(k, floor(sqrt(4 * k + 3))::INTEGER + 2) FOR k IN range(CASE WHEN b2 != 0 THEN 192
+        WHEN b1 != 0 THEN 128 ELSE 64 END)
+    IF ((CASE k // 64 WHEN 0 THEN b0 WHEN 1 THEN b1 ELSE b2 END) >> (k % 64)) & 1 = 1
+];
+"""

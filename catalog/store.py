@@ -1,0 +1,139 @@
+"""A catalog folder and its manifest.
+
+`catalog.json` lists every finished file with its size and checksum, and readers see those files
+alone. A writer prepares files under `work/`, links them into place and then replaces the
+manifest, all under a lock, so a reader finds either all of a result or none of it.
+"""
+
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from catalog.errors import CatalogError, DamageError
+from catalog.files import checksum, replacing, sync_folder, take_lock
+from catalog.schema import FORMAT_VERSION, VIEWS
+
+MANIFEST = "catalog.json"
+WORK = "work"
+
+
+class Stamp(NamedTuple):
+    """What a file held when it was written."""
+
+    size: int
+    crc32: int
+
+    @classmethod
+    def of(cls, path: Path) -> "Stamp":
+        """Read a file's stamp."""
+        return cls(path.stat().st_size, checksum(path))
+
+
+def partition(view: str, **keys: object) -> str:
+    """The Hive-style folder of one partition of a view, with a closing slash."""
+    return view + "/" + "".join(f"{key}={keys[key]}/" for key in VIEWS[view].keys)
+
+
+class Store:
+    """One catalog folder. Nothing is created until something is written."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.root = Path(path).expanduser().absolute()
+
+    def exists(self) -> bool:
+        """Whether there is a catalog here. Data that has lost its manifest is an error."""
+        if self.root.exists() and not self.root.is_dir():
+            raise CatalogError(f"the catalog {self.root} is a file, not a folder")
+        # In this order because a writer that is creating the catalog puts the manifest first.
+        has_data = any(next((self.root / view).glob("lattice=*"), None) for view in VIEWS)
+        if has_data and not (self.root / MANIFEST).exists():
+            raise DamageError(f"{self.root / MANIFEST} is missing, but the folder holds results")
+        return (self.root / MANIFEST).exists()
+
+    def manifest(self) -> dict[str, Stamp]:
+        """Every finished file, by its path inside the catalog."""
+        if not self.exists():
+            return {}
+        path = self.root / MANIFEST
+        try:
+            content = json.loads(path.read_bytes())
+            if content["format_version"] > FORMAT_VERSION:
+                raise CatalogError(
+                    f"{path} has format version {content['format_version']}, newer than the "
+                    f"{FORMAT_VERSION} that this foldcensus reads: upgrade foldcensus"
+                )
+            return {name: Stamp(**stamp) for name, stamp in content["files"].items()}
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise DamageError(f"{path} is damaged: {error!r}") from None
+
+    def files(self, prefix: str) -> list[Path]:
+        """The finished files under a view or partition, each checked against its stamp."""
+        chosen = {name: stamp for name, stamp in self.manifest().items() if name.startswith(prefix)}
+        self.verify(chosen)
+        return [self.root / name for name in sorted(chosen)]
+
+    def verify(self, stamps: Mapping[str, Stamp], *, contents: bool = True) -> None:
+        """Name the first of these files that is missing or has changed."""
+        for name, stamp in stamps.items():
+            path = self.root / name
+            if not path.is_file():
+                raise DamageError(f"{path} is missing")
+            if (size := path.stat().st_size) != stamp.size:
+                raise DamageError(f"{path} is damaged: it has {size} bytes, not {stamp.size}")
+            if contents and checksum(path) != stamp.crc32:
+                raise DamageError(f"{path} is damaged: its checksum has changed")
+
+    def create(self) -> None:
+        """Make an empty catalog here, unless there is one."""
+        if not self.exists():
+            with self._editing():
+                pass
+
+    def publish(self, staged: Mapping[str, Path], replace: Iterable[str] = ()) -> None:
+        """Add staged files under these names, in place of all whose names start as in `replace`."""
+        stamps = {name: Stamp.of(path) for name, path in staged.items()}
+        prefixes = tuple(replace)
+        with self._editing() as manifest:
+            for name in [name for name in manifest if name.startswith(prefixes)]:
+                del manifest[name]
+            for name, source in staged.items():
+                self._place(source, self.root / name)
+            manifest.update(stamps)
+
+    def free_bytes(self) -> int:
+        """The free space on the catalog's disk."""
+        folder = next(path for path in (self.root, *self.root.parents) if path.exists())
+        return shutil.disk_usage(folder).free
+
+    @staticmethod
+    def _place(source: Path, target: Path) -> None:
+        # The staged file stays, so that a job killed before the manifest is written can resume.
+        target.parent.mkdir(parents=True, exist_ok=True)
+        link = source.with_name(source.name + ".link")
+        link.unlink(missing_ok=True)
+        try:
+            os.link(source, link)
+        except OSError:  # a file system without hard links
+            with replacing(link) as copy, source.open("rb") as original:
+                shutil.copyfileobj(original, copy)
+        link.replace(target)
+        sync_folder(target.parent)
+
+    @contextmanager
+    def _editing(self) -> Iterator[dict[str, Stamp]]:
+        lock = take_lock(self.root / WORK / "locks" / "manifest", wait=True)
+        assert lock is not None
+        with lock:
+            manifest = self.manifest()
+            before = set(manifest)
+            yield manifest
+            files = {name: manifest[name]._asdict() for name in sorted(manifest)}
+            content = {"format_version": FORMAT_VERSION, "files": files}
+            with replacing(self.root / MANIFEST) as file:
+                file.write(json.dumps(content, indent=1).encode())
+            for name in before - set(manifest):
+                (self.root / name).unlink(missing_ok=True)

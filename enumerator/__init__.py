@@ -1,0 +1,1 @@
+"""Lattices, sequences, energy models and the exact algorithms. Internal: import `foldcensus`."""

@@ -1,0 +1,13 @@
+"""Errors whose message is meant for the user."""
+
+
+class FoldcensusError(Exception):
+    """Base of every error that foldcensus raises on purpose."""
+
+
+class InputError(FoldcensusError, ValueError):
+    """The request is malformed, or past a limit. The command line exits 2."""
+
+
+class CheckError(FoldcensusError):
+    """A result failed a check, or a job could not finish. The command line exits 1."""

@@ -1,0 +1,54 @@
+"""Exact and sampled statistics of coarse-grained protein models.
+
+Each command of the `foldcensus` program is a function here, which returns what the command
+prints as JSON. Names load on first use, so importing this package is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from catalog.errors import CatalogError, DamageError, QueryError
+from enumerator.errors import CheckError, FoldcensusError, InputError
+from workers.version import __version__
+
+if TYPE_CHECKING:
+    from foldcensus.api.census import census
+    from foldcensus.api.exact import exact
+    from foldcensus.api.reproduce import reproduce
+    from foldcensus.api.score import score
+    from foldcensus.api.sql import open_catalog, sql
+
+_HOMES = {
+    "census": "census",
+    "exact": "exact",
+    "open_catalog": "sql",
+    "reproduce": "reproduce",
+    "score": "score",
+    "sql": "sql",
+}
+
+__all__ = [
+    "CatalogError",
+    "CheckError",
+    "DamageError",
+    "FoldcensusError",
+    "InputError",
+    "QueryError",
+    "__version__",
+    "census",
+    "exact",
+    "open_catalog",
+    "reproduce",
+    "score",
+    "sql",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'foldcensus' has no attribute {name!r}")
+    return getattr(import_module(f"foldcensus.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

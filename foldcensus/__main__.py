@@ -1,0 +1,5 @@
+"""`python -m foldcensus`."""
+
+from foldcensus.cli.main import main
+
+main()

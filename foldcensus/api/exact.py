@@ -1,0 +1,51 @@
+"""One sequence, exactly."""
+
+from typing import Any
+
+import numpy as np
+
+from catalog.store import Store
+from enumerator.lattice import get_lattice
+from enumerator.models import get_model
+from enumerator.rebuild import rebuild
+from enumerator.sequence import read_sequence
+from foldcensus.arguments import DEFAULT_CATALOG, PathLike
+from workers.exact_job import exact_density
+from workers.launch import Execution
+
+
+def exact(
+    sequence: str,
+    *,
+    model: str = "hp",
+    lattice: str = "cubic",
+    catalog: PathLike = DEFAULT_CATALOG,
+    engine: str = "auto",
+    address: str | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """A sequence's ground state and density of states, over all conformations.
+
+    `degeneracy` counts conformations, and `conformation` is one of them. The contact sets come
+    from the catalog if it has them, and are enumerated otherwise; `source` says which.
+    """
+    grid, energies = get_lattice(lattice), get_model(model)
+    sequence = read_sequence(sequence, energies.letters)
+    execution = Execution(engine, address, workers, progress)
+    density, source = exact_density(Store(catalog), grid, energies, sequence, execution)
+    top, *words = density.best
+    return {
+        "sequence": sequence,
+        "lattice": grid.name,
+        "model": energies.name,
+        "n": len(sequence),
+        "e_min": energies.energy(top),
+        "degeneracy": density.levels[top][0],
+        "conformation": rebuild(grid, len(sequence), np.array([words]))[0],
+        "source": source,
+        "density": [
+            {"energy": energies.energy(level), "conformations": conformations, "walks": walks}
+            for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
+        ],
+    }

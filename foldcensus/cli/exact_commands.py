@@ -1,0 +1,77 @@
+"""The census, and the commands that give exact answers."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import foldcensus
+from foldcensus.arguments import DEFAULT_CATALOG
+from foldcensus.cli import options as o
+from foldcensus.cli.output import print_result, print_rows, print_stream
+
+
+def census(
+    n: o.Lengths,
+    model: o.Models = "hp,mhp",
+    lattice: o.Lattice = "cubic",
+    contact_sets: Annotated[
+        bool, Option("--contact-sets", help="Also store every contact set.")
+    ] = False,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Find every sequence's exact ground state, and store the results.
+
+    Example: foldcensus census --n 4-15 --model hp,mhp
+    """
+    print_rows(foldcensus.census(**o.arguments(locals()), progress=True), style)
+
+
+def sql(
+    query: Annotated[str, Argument(metavar="QUERY", help="SQL, as DuckDB reads it.")],
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+) -> None:
+    """Query the catalog.
+
+    Example: foldcensus sql "SELECT model, n, designing_sequences FROM census_summary"
+    """
+    from catalog.query import stream
+    from catalog.store import Store
+
+    print_stream(*stream(Store(catalog), query), style)
+
+
+def exact(
+    sequence: o.Sequence,
+    model: o.Model = "hp",
+    lattice: o.Lattice = "cubic",
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Give one sequence's exact ground state and density of states.
+
+    Example: foldcensus exact HPHPHHPHPHHPPH
+    """
+    print_result(foldcensus.exact(**o.arguments(locals()), progress=True), style)
+
+
+def score(
+    sequence: o.Sequence,
+    moves: Annotated[str, Argument(metavar="MOVES", help="Absolute moves: F, B, R, L, U, D.")],
+    model: o.Model = "hp",
+    lattice: o.Lattice = "cubic",
+    catalog: Annotated[str, Option(hidden=True)] = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+) -> None:
+    """Check a conformation and score a sequence in it.
+
+    Example: foldcensus score HPPH FRB
+    """
+    print_result(foldcensus.score(**o.arguments(locals(), "catalog")), style)

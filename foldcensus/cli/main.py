@@ -1,0 +1,84 @@
+"""The `foldcensus` program: its commands, and how errors become exit codes."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from foldcensus import CatalogError, CheckError, InputError, __version__
+from foldcensus.cli import exact_commands, reproduce_commands
+from workers.interrupts import Terminated
+
+CHECK_FAILED, BAD_INPUT = 1, 2
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+for command in (
+    exact_commands.census,
+    exact_commands.sql,
+    exact_commands.exact,
+    exact_commands.score,
+):
+    app.command()(command)
+app.add_typer(reproduce_commands.app, name="reproduce")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"foldcensus {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """Which sequences fold, into what, and at what temperature.
+
+    Example: foldcensus reproduce census --n 4-15
+    """
+
+
+def _fail(message: object, code: int) -> int:
+    print(f"foldcensus: {message}", file=sys.stderr)
+    return code
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit code."""
+    program = typer.main.get_command(app)
+    try:
+        with program.make_context("foldcensus", list(arguments) or ["--help"]) as context:
+            program.invoke(context)
+        sys.stdout.flush()
+    except typer.Exit as stop:
+        return stop.exit_code
+    except typer.TyperException as error:
+        return _fail(" ".join(error.format_message().split()), BAD_INPUT)
+    except (InputError, CatalogError) as error:
+        return _fail(error, BAD_INPUT)
+    except CheckError as error:
+        return _fail(error, CHECK_FAILED)
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _fail(f"{error.strerror}: {error.filename}" if error.filename else error, BAD_INPUT)
+    except MemoryError:
+        return _fail("out of memory", CHECK_FAILED)
+    except KeyboardInterrupt as stop:
+        number = signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT
+        return _fail("stopped; the same command resumes a job", 128 + number)
+    return 0
+
+
+def main() -> None:
+    """The entry point."""
+    log = logging.getLogger("foldcensus")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    sys.exit(run(sys.argv[1:]))

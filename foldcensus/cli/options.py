@@ -1,0 +1,46 @@
+"""Options that mean the same in every command."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+class Style(StrEnum):
+    """How results are printed."""
+
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+_WHERE = "Where it runs"
+
+Sequence = Annotated[str, Argument(metavar="SEQ", help="A sequence, such as HPHPPHHPH.")]
+Catalog = Annotated[str, Option(metavar="DIR", help="The catalog's folder.")]
+Lattice = Annotated[str, Option(metavar="NAME", help="cubic or square.")]
+Model = Annotated[str, Option(metavar="NAME", help="hp or mhp.")]
+Models = Annotated[str, Option(metavar="NAMES", help="hp, mhp, or both with a comma.")]
+Lengths = Annotated[str, Option("--n", metavar="LENGTHS", help="Such as 12, 4-15 or 4,8,10-12.")]
+Format = Annotated[Style, Option("--format", help="How to print the result.")]
+Engine = Annotated[
+    str,
+    Option(
+        metavar="auto|ray|inline",
+        help="auto starts Ray only where that saves time.",
+        rich_help_panel=_WHERE,
+    ),
+]
+Address = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", help="Join this Ray cluster.", rich_help_panel=_WHERE),
+]
+Workers = Annotated[
+    int | None,
+    Option(metavar="K", help="Tasks at once; by default, one a core.", rich_help_panel=_WHERE),
+]
+
+
+def arguments(parameters: dict[str, Any], *left_out: str) -> dict[str, Any]:
+    """A command's parameters as the arguments of the Python function of the same name."""
+    return {name: value for name, value in parameters.items() if name not in ("style", *left_out)}

@@ -1,0 +1,128 @@
+"""Printing rows as a table, JSON or CSV, without holding more than a few at a time."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Any
+
+from foldcensus.cli.options import Style
+
+_ROWS_THAT_SET_WIDTHS = 1000
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _plain(value: Any) -> Any:
+    """A value in JSON's own types. JSON has no infinity and no NaN, so those become null."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Decimal):
+        return int(value) if value == value.to_integral_value() else float(value)
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool | list | tuple | dict):
+        return json.dumps(_plain(value))
+    return "" if value is None else str(value)
+
+
+def _csv_cell(value: Any) -> str:
+    # A spreadsheet would run text that starts like a formula; the apostrophe keeps it text.
+    if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
+        return value if _NUMBER.fullmatch(value) else "'" + value
+    return _text(value)
+
+
+def _table_cell(value: Any) -> str:
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.7g}"
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], _text(value))
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    rows = iter(rows)
+    first = list(islice(rows, _ROWS_THAT_SET_WIDTHS))
+    widths, numeric = [], []
+    for cells in zip(columns, *first, strict=True):
+        widths.append(max(len(_table_cell(cell)) for cell in cells))
+        numeric.append(any(type(cell) in (int, float, Decimal) for cell in cells))
+    for row in chain([columns, ["-" * width for width in widths]], first, rows):
+        padded = (
+            _table_cell(cell).rjust(width) if right else _table_cell(cell).ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        )
+        sys.stdout.write("  ".join(padded).rstrip() + "\n")
+
+
+def print_stream(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: Style) -> None:
+    """Print rows as they come."""
+    if not columns and style != Style.JSON:
+        return
+    if style == Style.TABLE:
+        _print_table(columns, rows)
+    elif style == Style.CSV:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerows(map(_csv_cell, row) for row in chain([columns], rows))
+    else:
+        separator = "[\n"
+        for row in rows:
+            sys.stdout.write(
+                separator + json.dumps(dict(zip(columns, map(_plain, row), strict=True)))
+            )
+            separator = ",\n"
+        sys.stdout.write("[]\n" if separator == "[\n" else "\n]\n")
+
+
+def print_rows(rows: Sequence[dict[str, Any]], style: Style) -> None:
+    """Print a list of row objects."""
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    print_stream(columns, ([row.get(name) for name in columns] for row in rows), style)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def print_result(result: dict[str, Any], style: Style) -> None:
+    """Print one result. In CSV its single values repeat on each row of its first table."""
+    tables = [value for value in result.values() if _is_table(value)]
+    facts = {name: value for name, value in result.items() if not _is_table(value)}
+    if style == Style.JSON:
+        print(json.dumps(_plain(result), indent=1))
+    elif style == Style.CSV:
+        print_rows([facts | row for row in tables[0]] if tables else [facts], style)
+    else:
+        width = max(map(len, facts))
+        for name, value in facts.items():
+            if value not in (None, []):
+                print(f"{name:<{width}}  {_table_cell(value)}")
+        for rows in tables:
+            print()
+            print_rows(rows, style)
+
+
+def print_findings(findings: dict[str, Any], style: Style) -> None:
+    """Print what `reproduce` returned."""
+    if style == Style.JSON:
+        print_result(findings, style)
+    elif style == Style.CSV:
+        tables = findings["tables"]
+        print_rows([{"table": t["title"]} | row for t in tables for row in t["rows"]], style)
+    else:
+        for table in findings["tables"]:
+            print(table["title"])
+            print_rows(table["rows"], style)
+            print()
+        print("\n".join(findings["notes"]))

@@ -1,0 +1,40 @@
+"""`foldcensus reproduce`."""
+
+from typing import Any
+
+from typer import Typer
+
+import foldcensus
+from foldcensus.arguments import DEFAULT_CATALOG
+from foldcensus.cli import options as o
+from foldcensus.cli.output import print_findings
+
+app = Typer(
+    help="Recompute a paper's tables beside the expected values.\n\n"
+    "Example: foldcensus reproduce census --n 4-15"
+)
+
+
+def _reproduce(name: str, parameters: dict[str, Any]) -> None:
+    findings = foldcensus.reproduce(name, **o.arguments(parameters), progress=True)
+    print_findings(findings, parameters["style"])
+    if not findings["ok"]:
+        raise foldcensus.CheckError("; ".join(findings["failures"]))
+
+
+@app.command()
+def census(
+    n: o.Lengths = "4-19",
+    model: o.Models = "hp,mhp",
+    lattice: o.Lattice = "cubic",
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Tables 1 and 2: designing sequences and designable conformations.
+
+    Example: foldcensus reproduce census --n 4-15
+    """
+    _reproduce("census", locals())

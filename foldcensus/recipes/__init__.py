@@ -1,0 +1,1 @@
+"""Recomputing published tables beside their expected values."""

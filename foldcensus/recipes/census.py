@@ -1,0 +1,61 @@
+"""Tables 1 and 2 of the census."""
+
+from typing import Any
+
+from foldcensus.api.census import census
+from foldcensus.arguments import Lengths
+from foldcensus.recipes import census_expected
+from foldcensus.recipes.findings import Findings
+
+_TABLES = {
+    "Table 1: designing sequences": "designing_sequences",
+    "Table 2: designable conformations": "designable_conformations",
+}
+
+
+def _expected(row: dict[str, Any]) -> dict[str, int]:
+    cells = census_expected.TABLES.get((row["lattice"], row["model"]), {}).get(row["n"], ())
+    counts = census_expected.COUNTS[row["lattice"]][row["n"]]
+    known = dict(zip(census_expected.COLUMNS, cells, strict=False))
+    totals = zip(("conformations", "contact_sets"), counts, strict=True)
+    return known | {column: value for column, value in totals if value is not None}
+
+
+def _table(summaries: list[dict[str, Any]], column: str) -> list[dict[str, Any]]:
+    rows: dict[int, dict[str, Any]] = {}
+    verdicts: dict[int, set[bool]] = {}
+    for summary in summaries:
+        n, model, expected = summary["n"], summary["model"], _expected(summary).get(column)
+        rows.setdefault(n, {"n": n}).update({model: summary[column], f"{model}_expected": expected})
+        verdicts.setdefault(n, set()).update(
+            [] if expected is None else [expected == summary[column]]
+        )
+    for n, row in rows.items():
+        row["check"] = (
+            "MISMATCH" if False in verdicts[n] else "ok" if verdicts[n] else "no reference"
+        )
+    return list(rows.values())
+
+
+def run(n: Lengths = "4-19", **options: Any) -> Findings:
+    """Compute what the catalog lacks and compare every known figure. Options are `census`'s."""
+    summaries = census(n, **options)
+    findings = Findings()
+    for title, column in _TABLES.items():
+        findings.add_table(
+            f"{title} ({summaries[0]['lattice']} lattice)", _table(summaries, column)
+        )
+    compared = 0
+    for row in summaries:
+        for column, expected in _expected(row).items():
+            compared += 1
+            if row[column] != expected:
+                findings.failures.append(
+                    f"{row['model']}, n = {row['n']}: {column} is {row[column]}, not {expected}"
+                )
+    findings.notes += [
+        "A sequence and its reverse count once. Expected values are an independent computation.",
+        f"{compared - len(findings.failures)} of {compared} figures agree, counting those over "
+        "all 2^n sequences and the numbers of conformations and contact sets.",
+    ]
+    return findings

@@ -1,0 +1,1 @@
+"""The coordinator and the tasks that it hands out. Internal: import `foldcensus`."""

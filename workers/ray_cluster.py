@@ -1,0 +1,121 @@
+"""Starting a private Ray instance, or joining a cluster."""
+
+import ipaddress
+import logging
+import os
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest.mock import patch
+
+from enumerator.errors import InputError
+
+_LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
+_DEFAULTS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray ships the working folder to every worker
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+}
+_CONNECT_SECONDS = 3.0
+_STORE_BYTES_PER_WORKER = 192 << 20
+_LONGEST_TEMPORARY_FOLDER = 24  # Ray's sockets live under it, and their paths may have 103 bytes.
+
+
+def split_address(address: str) -> tuple[str, int]:
+    """The host and port of a cluster's head."""
+    host, _, port = address.rpartition(":")
+    if "/" in address or not host or not (port.isdecimal() and 0 < int(port) < 65536):
+        raise InputError(f"--address must be HOST:PORT of a Ray head, or auto, not {address!r}")
+    return host.strip("[]"), int(port)
+
+
+def probe(address: str) -> None:
+    """Fail at once if nothing listens at the address; Ray itself would retry for minutes."""
+    try:
+        socket.create_connection(split_address(address), _CONNECT_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot reach a Ray cluster at {address}: {error}") from None
+
+
+def _is_loopback(address: str) -> bool:
+    host = split_address(address)[0]
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@contextmanager
+def _settings(loopback: bool) -> Iterator[None]:
+    """Our defaults for Ray's switches, for this process and its children, for a while."""
+    defaults = _DEFAULTS | ({_LOOPBACK_ONLY: "0"} if loopback else {})
+    added = {name: value for name, value in defaults.items() if name not in os.environ}
+    from ray._private import ray_constants
+
+    with ExitStack() as stack:
+        for name, value in added.items():
+            os.environ[name] = value
+            stack.callback(os.environ.pop, name, None)
+        # Ray reads these two when it is imported, which may have been long ago.
+        for variable, constant in (
+            (_LOOPBACK_ONLY, "ENABLE_RAY_CLUSTER"),
+            ("RAY_ENABLE_UV_RUN_RUNTIME_ENV",) * 2,
+        ):
+            if variable in added:
+                stack.enter_context(patch.object(ray_constants, constant, False))
+        yield
+
+
+def without_api_server() -> Any:
+    """A context in which a Ray head starts no dashboard process at all.
+
+    With the dashboard off Ray still starts one for usage reports, and with those off too it
+    still asks the cloud providers' metadata addresses where it runs. Ray has no switch for this.
+    """
+    from ray._private.node import Node
+
+    return patch.object(Node, "start_api_server", lambda *_args, **_options: None)
+
+
+@contextmanager
+def connected(address: str | None, workers: int) -> Iterator[None]:
+    """Be connected to Ray. A connection that the calling program made is used and left open."""
+    import ray
+
+    if ray.is_initialized():
+        if address not in (None, "auto", ray.get_runtime_context().gcs_address):
+            raise InputError(f"this program is already connected to another Ray than {address}")
+        yield
+        return
+    quiet: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
+    with ExitStack() as stack:
+        stack.enter_context(
+            _settings(address is None or (address != "auto" and _is_loopback(address)))
+        )
+        if address is None:
+            short = len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_FOLDER
+            folder = tempfile.TemporaryDirectory(
+                prefix="fc", dir=None if short else "/tmp", ignore_cleanup_errors=True
+            )
+            stack.enter_context(folder)
+            stack.callback(ray.shutdown)
+            with without_api_server():
+                ray.init(
+                    address="local",
+                    num_cpus=workers,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    object_store_memory=_STORE_BYTES_PER_WORKER * workers,
+                    _temp_dir=folder.name,
+                    **quiet,
+                )
+        else:
+            stack.callback(ray.shutdown)
+            try:
+                ray.init(address=address, **quiet)
+            except (ConnectionError, ValueError, RuntimeError) as error:
+                cause = str(error).strip().splitlines()[0]
+                raise InputError(f"cannot join a Ray cluster at {address}: {cause}") from None
+        yield
