@@ -36,11 +36,11 @@ def textbook_seconds(n: int, conformations: int, contact_sets: int) -> float:
     walking, walked = cpu_time(lambda: textbook.contact_sets(min(n, _WALKED_MONOMERS)))
     per_conformation = walking / walked[:, 2].sum()
     sequences, sets = textbook.unreversed(n), _sample_sets(n)
-    # Whole runs of neighbouring sequences, as the full scan would meet them.
-    runs = np.array_split(sequences, max(1, len(sequences) // 512))
-    sample = np.concatenate(runs[:: max(1, len(sequences) // _SAMPLED_SEQUENCES)])
+    sample = np.random.default_rng(0).permutation(sequences)[:_SAMPLED_SEQUENCES]
     masks = textbook.pair_masks(n, sample)
-    scanning, _ = cpu_time(lambda: textbook.scan(sets, masks))
+    # A full scan spends nearly all its time with the best scores already found. So does this one.
+    best = textbook.scan(sets, masks).best
+    scanning, _ = cpu_time(lambda: textbook.scan(sets, masks, best))
     per_pair = scanning / (len(sets) * len(sample))
     print(
         f"textbook: {per_conformation * 1e9:.2f} ns a conformation, {per_pair * 1e9:.3f} ns a pair"
