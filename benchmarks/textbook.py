@@ -2,7 +2,8 @@
 
 Walk every conformation, hash its contact set, then score every sequence against every set.
 It uses the lattice's symmetries and chain reversal, scores both models in one cache-blocked,
-vectorised scan with hardware popcount, and shares only that popcount with the product. n is at most 21.
+vectorised scan with hardware popcount, and shares only that popcount with the product.
+n is at most 21.
 """
 
 from typing import NamedTuple

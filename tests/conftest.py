@@ -1,0 +1,45 @@
+import json
+
+import pytest
+from hypothesis import settings
+
+import foldcensus
+from foldcensus.cli.main import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def reference_catalog(tmp_path_factory):
+    """Cubic n = 4 to 14 with contact sets, computed inline. Tests only read it."""
+    path = tmp_path_factory.mktemp("reference")
+    foldcensus.census("4-14", contact_sets=True, catalog=path, engine="inline")
+    return path
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process."""
+
+    class Result:
+        def __init__(self, *arguments):
+            self.code = run([str(argument) for argument in arguments])
+            self.out, self.err = capsys.readouterr()
+
+        @property
+        def json(self):
+            assert self.code == 0, self.err
+            return json.loads(self.out)
+
+        def refused(self, *words):
+            assert (self.code, self.out) == (2, "")
+            assert len(self.err.splitlines()) == 1, self.err
+            assert all(word in self.err for word in words), self.err
+
+    return Result
