@@ -17,7 +17,7 @@ demo: install
 	FROM designable_conformations WHERE model = 'mhp' ORDER BY designability DESC, n, conformation LIMIT 5"
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
 
 lint: install
 	$(BIN)/ruff check .

@@ -51,14 +51,19 @@ def encode(view: str, chunks: Iterable[Columns]) -> bytes:
     return buffer.getvalue()
 
 
+def _open(path: Path) -> pa.NativeFile:
+    # Arrow's threads may free a Python file's buffers while the interpreter exits, which aborts it.
+    return pa.OSFile(str(path))
+
+
 def read_chunks(path: Path) -> Iterator[Columns]:
     """A file's columns as NumPy arrays, a row group at a time."""
-    with path.open("rb") as file:
+    with _open(path) as file:
         for batch in pq.ParquetFile(file).iter_batches(ROW_GROUP):
             yield {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.schema.names}
 
 
 def read_rows(path: Path) -> list[dict[str, Any]]:
     """A small file's rows."""
-    with path.open("rb") as file:
-        return list(pq.ParquetFile(file).read().to_pylist())
+    with _open(path) as file:
+        return list(pq.ParquetFile(file).read(use_threads=False).to_pylist())

@@ -1,6 +1,7 @@
 """The census on real Ray processes."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -52,8 +53,12 @@ def test_a_killed_coordinator_resumes(inline_16):
     process = start(*command, "--workers", 1, program=EAGER_CHECKPOINTS)
     wait_for(lambda: len(list(Path().glob("*/work/*/*/part-*.parquet"))) >= 3)
     family = psutil.Process(process.pid).children(recursive=True)
+    agents = [member for member in family if "Agent" in " ".join(member.cmdline())]
     process.kill()
-    wait_for(lambda: all(map(is_gone, family)))
+    wait_for(lambda: all(is_gone(member) for member in family if member not in agents))
+    for agent in agents:  # These idle for a minute before they notice and exit.
+        with suppress(psutil.NoSuchProcess):
+            agent.kill()
     finish(process, -9)
     assert foldcensus.sql("FROM census_summary") == []
     _, err = finish(start(*command, "--workers", 2))
