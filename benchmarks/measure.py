@@ -53,7 +53,8 @@ def run_foldcensus(*arguments: object) -> Usage:
                         cpu[process.pid] = sum(process.cpu_times()[:2])
                         resident += process.memory_info().rss
             peak = max(peak, resident)
-            time.sleep(0.25)
+            with suppress(psutil.TimeoutExpired):
+                top.wait(0.5)
     if top.returncode:
         raise SystemExit(f"{' '.join(command[2:])} exited with {top.returncode}")
     return Usage(time.monotonic() - start, sum(cpu.values()), peak / 2**30)

@@ -68,6 +68,10 @@ def _settings(loopback: bool) -> Iterator[None]:
         yield
 
 
+def _skip(*_arguments: object, **_options: object) -> None:
+    """Stands in for a step of Ray's start-up."""
+
+
 def without_api_server() -> Any:
     """A context in which a Ray head starts no dashboard process at all.
 
@@ -76,7 +80,14 @@ def without_api_server() -> Any:
     """
     from ray._private.node import Node
 
-    return patch.object(Node, "start_api_server", lambda *_args, **_options: None)
+    return patch.object(Node, "start_api_server", _skip)
+
+
+def _without_monitors() -> Any:
+    """A private instance neither autoscales nor forwards logs, and starts sooner without both."""
+    from ray._private.node import Node
+
+    return patch.multiple(Node, start_monitor=_skip, start_log_monitor=_skip)
 
 
 @contextmanager
@@ -101,7 +112,7 @@ def connected(address: str | None, workers: int) -> Iterator[None]:
             )
             stack.enter_context(folder)
             stack.callback(ray.shutdown)
-            with without_api_server():
+            with without_api_server(), _without_monitors():
                 ray.init(
                     address="local",
                     num_cpus=workers,
