@@ -45,12 +45,19 @@ def checksum(path: Path) -> int:
     return total
 
 
-def take_lock(path: Path, *, wait: bool) -> BinaryIO | None:
-    """Lock until the returned file is closed or the process dies; None if another holds it."""
+def take_lock(path: Path, *, wait: bool, shared: bool = False) -> BinaryIO | None:
+    """Lock until the returned file is closed or the process dies; None if another holds it.
+
+    A shared lock needs no right to write, and is None too if the lock's file does not exist.
+    """
+    if shared and not path.exists():
+        return None
     path.parent.mkdir(parents=True, exist_ok=True)
-    file = path.open("ab")
+    file = path.open("rb") if shared else path.open("ab")
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        fcntl.flock(
+            file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB)
+        )
     except BaseException as error:
         file.close()
         if isinstance(error, BlockingIOError):

@@ -1,7 +1,7 @@
 """Columns to Parquet and back."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,6 +18,7 @@ _TYPES = {
     "BIGINT": pa.int64(),
     "DOUBLE": pa.float64(),
     "BOOLEAN": pa.bool_(),
+    "BLOB": pa.binary(),
 }
 
 
@@ -63,7 +64,22 @@ def read_chunks(path: Path) -> Iterator[Columns]:
             yield {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.schema.names}
 
 
-def read_rows(path: Path) -> list[dict[str, Any]]:
-    """A small file's rows."""
+def _read(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
     with _open(path) as file:
-        return list(pq.ParquetFile(file).read(use_threads=False).to_pylist())
+        return pq.ParquetFile(file).read(columns, use_threads=False)
+
+
+def read_rows(
+    path: Path, columns: Sequence[str] | None = None, requests: Collection[str] | None = None
+) -> list[dict[str, Any]]:
+    """A small file's rows, or those of some requests."""
+    table = _read(path, columns)
+    if requests is not None:
+        table = table.filter([request in requests for request in table["request_id"].to_pylist()])
+    return list(table.to_pylist())
+
+
+def concatenate(file: BinaryIO, view: str, paths: Sequence[Path]) -> None:
+    """Write the rows of several small files as one."""
+    table = pa.concat_tables(map(_read, paths))
+    write_chunks(file, view, [{name: table[name].combine_chunks() for name in table.column_names}])

@@ -3,7 +3,9 @@
 import re
 import tempfile
 import uuid
+import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import duckdb
 
 from catalog.errors import CatalogError, DamageError, QueryError
 from catalog.schema import KEY_TYPES, MACROS, VIEWS, View
-from catalog.store import Store
+from catalog.store import Store, with_remedy
 
 _BATCH_ROWS = 4096
 _LARGE_VIEW = "contact_sets"
@@ -51,6 +53,14 @@ def connect(store: Store, query: str | None = None) -> duckdb.DuckDBPyConnection
         raise CatalogError(
             f"there is no catalog at {store.root}: run a job first, or set --catalog"
         )
+    with ExitStack() as stack:
+        stack.enter_context(store.reading())
+        connection = _with_views(store, query)
+        weakref.finalize(connection, stack.pop_all().close)
+    return connection
+
+
+def _with_views(store: Store, query: str | None) -> duckdb.DuckDBPyConnection:
     manifest = store.manifest()
     spill = Path(tempfile.gettempdir()) / f"foldcensus-sql-{uuid.uuid4().hex}"
     connection = duckdb.connect(
@@ -63,7 +73,7 @@ def connect(store: Store, query: str | None = None) -> duckdb.DuckDBPyConnection
             contents = name != _LARGE_VIEW or query is None or name in query.lower()
             store.verify(stamps, contents=contents)
         except DamageError as error:
-            raise DamageError(f"{error}; run the job that wrote it again to replace it") from None
+            raise with_remedy(error, name) from None
         paths = [store.root / path for path in sorted(stamps)]
         try:
             connection.execute(f"CREATE VIEW {name} AS {_select(view, paths)}")

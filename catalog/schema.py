@@ -7,6 +7,21 @@ KEY_TYPES = {"lattice": "VARCHAR", "model": "VARCHAR", "n": "INTEGER"}
 _CENSUS = ("lattice", "model", "n")
 _PROVENANCE = {"version": "VARCHAR", "cpu_seconds": "DOUBLE", "provenance": "VARCHAR"}
 
+_RUN_KEY = {"run_id": "VARCHAR", "request_id": "VARCHAR", "run": "INTEGER"}
+_RUN = {
+    **_RUN_KEY,
+    "command": "VARCHAR",
+    "method": "VARCHAR",
+    **KEY_TYPES,
+    "sequence": "VARCHAR",
+    "seed": "BIGINT",
+    "parameters": "VARCHAR",
+    "converged": "BOOLEAN",
+    "version": "VARCHAR",
+    "cpu_seconds": "DOUBLE",
+}
+RUN_VIEWS = ("runs", "densities", "minima", "run_arrays")
+
 
 class View(NamedTuple):
     """`keys` are folder names, `columns` are in the files, and `derived` are SQL over those."""
@@ -70,6 +85,34 @@ VIEWS = {
             "decode_contacts(bits_0, bits_1, bits_2) AS contact_pairs",
         ),
     ),
+    "runs": View(
+        (),
+        {
+            **_RUN,
+            "steps": "BIGINT",
+            "energy": "DOUBLE",
+            "warnings": "VARCHAR[]",
+            "details": "VARCHAR",
+            "provenance": "VARCHAR",
+        },
+    ),
+    "densities": View(
+        (),
+        {
+            **_RUN,
+            "energy": "DOUBLE",
+            "walks": "DOUBLE",
+            "walks_error": "DOUBLE",
+            "log10_walks": "DOUBLE",
+            "conformations": "DOUBLE",
+            "conformations_error": "DOUBLE",
+            "samples": "DOUBLE",
+        },
+    ),
+    "minima": View(
+        (), {**_RUN, "energy": "DOUBLE", "conformation": "VARCHAR", "coordinates": "DOUBLE[][]"}
+    ),
+    "run_arrays": View((), {**_RUN_KEY, "arrays": "BLOB"}),
 }
 
 # Contact (i, j), counting from 0, is bit (j - 2)^2 // 4 + i // 2; the square root finds j.

@@ -9,13 +9,13 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from catalog.errors import CatalogError, DamageError
 from catalog.files import checksum, replacing, sync_folder, take_lock
-from catalog.schema import FORMAT_VERSION, VIEWS
+from catalog.schema import FORMAT_VERSION, RUN_VIEWS, VIEWS
 
 MANIFEST = "catalog.json"
 WORK = "work"
@@ -38,6 +38,16 @@ def partition(view: str, **keys: object) -> str:
     return view + "/" + "".join(f"{key}={keys[key]}/" for key in VIEWS[view].keys)
 
 
+def with_remedy(error: DamageError, view: str) -> DamageError:
+    """The error of a view's file, with what to do about it."""
+    first = "run `foldcensus repair`, then " * (view in RUN_VIEWS)
+    return DamageError(f"{error}; to replace it, {first}run the job that wrote it again")
+
+
+def _first_entry(view: str) -> str:
+    return "part-*.parquet" if view in RUN_VIEWS else "lattice=*"
+
+
 class Store:
     """One catalog folder. Nothing is created until something is written."""
 
@@ -49,7 +59,7 @@ class Store:
         if self.root.exists() and not self.root.is_dir():
             raise CatalogError(f"the catalog {self.root} is a file, not a folder")
         # In this order because a writer that is creating the catalog puts the manifest first.
-        has_data = any(next((self.root / view).glob("lattice=*"), None) for view in VIEWS)
+        has_data = any(next((self.root / view).glob(_first_entry(view)), None) for view in VIEWS)
         if has_data and not (self.root / MANIFEST).exists():
             raise DamageError(f"{self.root / MANIFEST} is missing, but the folder holds results")
         return (self.root / MANIFEST).exists()
@@ -90,19 +100,37 @@ class Store:
     def create(self) -> None:
         """Make an empty catalog here, unless there is one."""
         if not self.exists():
-            with self._editing():
+            with self.editing():
                 pass
 
     def publish(self, staged: Mapping[str, Path], replace: Iterable[str] = ()) -> None:
         """Add staged files under these names, in place of all whose names start as in `replace`."""
         stamps = {name: Stamp.of(path) for name, path in staged.items()}
         prefixes = tuple(replace)
-        with self._editing() as manifest:
+        with self.editing() as manifest:
             for name in [name for name in manifest if name.startswith(prefixes)]:
                 del manifest[name]
             for name, source in staged.items():
-                self._place(source, self.root / name)
+                self._link(source, self.root / name)
             manifest.update(stamps)
+
+    def place(self, source: Path, name: str) -> Stamp:
+        """Put a small file in place while `editing`; return its entry for the manifest."""
+        self._link(source, self.root / name)
+        return Stamp.of(source)
+
+    def reading(self) -> AbstractContextManager[Any]:
+        """A lock that keeps the files of runs from being merged away."""
+        return take_lock(self._lock_path("readers"), wait=True, shared=True) or nullcontext()
+
+    @contextmanager
+    def without_readers(self) -> Iterator[bool]:
+        """Keep readers out, if there are none now; say whether that is so."""
+        with take_lock(self._lock_path("readers"), wait=False) or nullcontext() as lock:
+            yield lock is not None
+
+    def _lock_path(self, name: str) -> Path:
+        return self.root / WORK / "locks" / name
 
     def free_bytes(self) -> int:
         """The free space on the catalog's disk."""
@@ -110,7 +138,7 @@ class Store:
         return shutil.disk_usage(folder).free
 
     @staticmethod
-    def _place(source: Path, target: Path) -> None:
+    def _link(source: Path, target: Path) -> None:
         # The staged file stays, so that a job killed before the manifest is written can resume.
         target.parent.mkdir(parents=True, exist_ok=True)
         link = source.with_name(source.name + ".link")
@@ -124,10 +152,12 @@ class Store:
         sync_folder(target.parent)
 
     @contextmanager
-    def _editing(self) -> Iterator[dict[str, Stamp]]:
-        lock = take_lock(self.root / WORK / "locks" / "manifest", wait=True)
+    def editing(self) -> Iterator[dict[str, Stamp]]:
+        """The manifest, to change under its lock. Files that leave it are then deleted."""
+        lock = take_lock(self._lock_path("manifest"), wait=True)
         assert lock is not None
         with lock:
+            self._lock_path("readers").touch()
             manifest = self.manifest()
             before = set(manifest)
             yield manifest
@@ -135,5 +165,9 @@ class Store:
             content = {"format_version": FORMAT_VERSION, "files": files}
             with replacing(self.root / MANIFEST) as file:
                 file.write(json.dumps(content, indent=1).encode())
+            # A writer that was killed may have left runs that other tools would count twice.
+            before |= {
+                f"{v}/{p.name}" for v in RUN_VIEWS for p in (self.root / v).glob(_first_entry(v))
+            }
             for name in before - set(manifest):
                 (self.root / name).unlink(missing_ok=True)

@@ -54,6 +54,11 @@ def canonical(moves: str) -> str:
     return "".join(renamed[move] for move in moves)
 
 
+def reverse(moves: str) -> str:
+    """The canonical moves of the same shape, walked from its other end."""
+    return canonical(moves[::-1])
+
+
 def contacts_of(moves: str) -> list[tuple[int, int]]:
     """The contacts (i, j), i < j, counting monomers from 0, ordered by j and then i."""
     monomer_at = {site: i for i, site in enumerate(sites_of(moves))}

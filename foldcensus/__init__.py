@@ -13,19 +13,17 @@ from workers.version import __version__
 
 if TYPE_CHECKING:
     from foldcensus.api.census import census
+    from foldcensus.api.density import density
     from foldcensus.api.exact import exact
+    from foldcensus.api.fold import fold
+    from foldcensus.api.repair import repair
     from foldcensus.api.reproduce import reproduce
     from foldcensus.api.score import score
     from foldcensus.api.sql import open_catalog, sql
+    from foldcensus.api.thermo import thermo
 
-_HOMES = {
-    "census": "census",
-    "exact": "exact",
-    "open_catalog": "sql",
-    "reproduce": "reproduce",
-    "score": "score",
-    "sql": "sql",
-}
+# Every other function is in the module of its own name.
+_HOMES = {"open_catalog": "sql"}
 
 __all__ = [
     "CatalogError",
@@ -36,18 +34,22 @@ __all__ = [
     "QueryError",
     "__version__",
     "census",
+    "density",
     "exact",
+    "fold",
     "open_catalog",
+    "repair",
     "reproduce",
     "score",
     "sql",
+    "thermo",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'foldcensus' has no attribute {name!r}")
-    return getattr(import_module(f"foldcensus.api.{_HOMES[name]}"), name)
+    return getattr(import_module(f"foldcensus.api.{_HOMES.get(name, name)}"), name)
 
 
 def __dir__() -> list[str]:

@@ -116,7 +116,7 @@ def test_a_bad_manifest_stops_readers_and_writers(cli, content, word):
 
 
 def test_a_census_that_dies_while_publishing_is_not_shown(monkeypatch, reference_catalog):
-    placed, place = [], Store._place
+    placed, place = [], Store._link
 
     def fail_half_way(source, target):
         if len(placed) == 3:
@@ -124,7 +124,7 @@ def test_a_census_that_dies_while_publishing_is_not_shown(monkeypatch, reference
         placed.append(place(source, target))
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(Store, "_place", staticmethod(fail_half_way))
+        patch.setattr(Store, "_link", staticmethod(fail_half_way))
         small_census()
     assert list(CATALOG.rglob("lattice=cubic/**/*.parquet"))
     assert all(count == 0 for count, _ in contents(CATALOG).values())

@@ -14,7 +14,7 @@ from tests.support import contents, finish, start, wait_for
 CATALOG = "foldcensus-catalog"
 EAGER_CHECKPOINTS = (
     "-c",
-    "import workers.coordinator as c, foldcensus.cli.main as m; c.CHECKPOINT_SECONDS = 0; m.main()",
+    "import workers.job as j, foldcensus.cli.main as m; j.Job.checkpoint_seconds = 0; m.main()",
 )
 
 

@@ -13,7 +13,6 @@ from workers.job import Job, Task
 from workers.progress import Progress
 
 MAX_ATTEMPTS = 5
-CHECKPOINT_SECONDS = 10.0
 _POLL_SECONDS = 0.2
 
 log = logging.getLogger("foldcensus")
@@ -57,7 +56,10 @@ class Coordinator:
                 for outcome in self._wait():
                     self._settle(outcome)
                 for active in self._active:
-                    if time.monotonic() - active.saved_at > CHECKPOINT_SECONDS:
+                    if (
+                        active.unsaved
+                        and time.monotonic() - active.saved_at > active.job.checkpoint_seconds
+                    ):
                         self._save(active)
                 self._show()
         finally:

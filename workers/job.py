@@ -37,6 +37,7 @@ class Job(ABC):
     """
 
     name: str
+    checkpoint_seconds = 10.0
 
     @abstractmethod
     def estimate(self) -> Estimate:

@@ -7,7 +7,7 @@ from typer import Argument, Option
 import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import print_result, print_rows, print_stream
+from foldcensus.cli.output import print_result, print_rows
 
 
 def census(
@@ -28,21 +28,6 @@ def census(
     Example: foldcensus census --n 4-15 --model hp,mhp
     """
     print_rows(foldcensus.census(**o.arguments(locals()), progress=True), style)
-
-
-def sql(
-    query: Annotated[str, Argument(metavar="QUERY", help="SQL, as DuckDB reads it.")],
-    catalog: o.Catalog = DEFAULT_CATALOG,
-    style: o.Format = o.Style.TABLE,
-) -> None:
-    """Query the catalog.
-
-    Example: foldcensus sql "SELECT model, n, designing_sequences FROM census_summary"
-    """
-    from catalog.query import stream
-    from catalog.store import Store
-
-    print_stream(*stream(Store(catalog), query), style)
 
 
 def exact(
@@ -75,3 +60,6 @@ def score(
     Example: foldcensus score HPPH FRB
     """
     print_result(foldcensus.score(**o.arguments(locals(), "catalog")), style)
+
+
+COMMANDS = (census, exact, score)

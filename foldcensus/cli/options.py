@@ -40,6 +40,21 @@ Workers = Annotated[
     Option(metavar="K", help="Tasks at once; by default, one a core.", rich_help_panel=_WHERE),
 ]
 
+Runs = Annotated[int, Option(metavar="K", help="Independent runs in all; stored ones count.")]
+Seed = Annotated[int, Option(metavar="NUMBER", help="The seed that every run's stream comes from.")]
+Steps = Annotated[float | None, Option(metavar="COUNT", help="The work of each run, such as 1e8.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The wall time of each run.")]
+Plot = Annotated[str | None, Option(metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")]
+Effort = Annotated[str, Option(metavar="quick|full", help="How much to compute.")]
+Plots = Annotated[
+    str | None, Option(metavar="DIR", help="For the figures; default: plots/ in the catalog.")
+]
+
+
+def temperatures(text: str, *names: str) -> Any:
+    """An option that takes one temperature or several."""
+    return Option(*names, metavar="T", help=f"{text} Such as 0.3,0.5 or 0.2:1:0.05.")
+
 
 def arguments(parameters: dict[str, Any], *left_out: str) -> dict[str, Any]:
     """A command's parameters as the arguments of the Python function of the same name."""

@@ -57,7 +57,7 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     widths, numeric = [], []
     for cells in zip(columns, *first, strict=True):
         widths.append(max(len(_table_cell(cell)) for cell in cells))
-        numeric.append(any(type(cell) in (int, float, Decimal) for cell in cells))
+        numeric.append(any(type(cell) in (int, float, Decimal, _Measured) for cell in cells))
     for row in chain([columns, ["-" * width for width in widths]], first, rows):
         padded = (
             _table_cell(cell).rjust(width) if right else _table_cell(cell).ljust(width)
@@ -85,8 +85,40 @@ def print_stream(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: S
         sys.stdout.write("[]\n" if separator == "[\n" else "\n]\n")
 
 
+class _Measured(str):
+    """A value with its error, which lines up like a number."""
+
+
+def _measured(value: float, error: float) -> str:
+    """Both to the error's second digit."""
+    if not 0 < error < math.inf:
+        return _table_cell(value)
+    value_digits, error_digits = Decimal(value), Decimal(error)
+    last = max(error_digits.adjusted() - 1, value_digits.adjusted() - 6)
+    size = (
+        max(value_digits.adjusted(), error_digits.adjusted()) if value else error_digits.adjusted()
+    )
+    power = size if not -4 < size < 6 else 0
+    pair = (
+        f"{number.scaleb(-power):.{max(power - last, 0)}f}"
+        for number in (value_digits, error_digits)
+    )
+    return "({} +- {})e{}".format(*pair, power) if power else "{} +- {}".format(*pair)
+
+
+def _with_errors(row: dict[str, Any]) -> dict[str, Any]:
+    """Fold each `x_error` into its `x`."""
+    folded = dict(row)
+    for name, value in row.items():
+        if (error := folded.pop(f"{name}_error", None)) is not None and value is not None:
+            folded[name] = _Measured(_measured(value, error))
+    return folded
+
+
 def print_rows(rows: Sequence[dict[str, Any]], style: Style) -> None:
     """Print a list of row objects."""
+    if style == Style.TABLE:
+        rows = [_with_errors(row) for row in rows]
     columns = list(dict.fromkeys(name for row in rows for name in row))
     print_stream(columns, ([row.get(name) for name in columns] for row in rows), style)
 
@@ -104,6 +136,7 @@ def print_result(result: dict[str, Any], style: Style) -> None:
     elif style == Style.CSV:
         print_rows([facts | row for row in tables[0]] if tables else [facts], style)
     else:
+        facts = _with_errors(facts)
         width = max(map(len, facts))
         for name, value in facts.items():
             if value not in (None, []):

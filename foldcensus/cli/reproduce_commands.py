@@ -38,3 +38,21 @@ def census(
     Example: foldcensus reproduce census --n 4-15
     """
     _reproduce("census", locals())
+
+
+@app.command()
+def chain_growth(
+    effort: o.Effort = "quick",
+    seed: o.Seed = 0,
+    plots: o.Plots = None,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Bachmann and Janke's Tables I and II, their 42mer and 103mer, and their figures.
+
+    Example: foldcensus reproduce chain-growth --effort quick
+    """
+    _reproduce("chain-growth", locals())

@@ -1,0 +1,36 @@
+"""Commands that read or tend a catalog."""
+
+from typing import Annotated
+
+from typer import Argument
+
+import foldcensus
+from foldcensus.arguments import DEFAULT_CATALOG
+from foldcensus.cli import options as o
+from foldcensus.cli.output import print_rows, print_stream
+
+
+def sql(
+    query: Annotated[str, Argument(metavar="QUERY", help="SQL, as DuckDB reads it.")],
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+) -> None:
+    """Query the catalog.
+
+    Example: foldcensus sql "SELECT model, n, designing_sequences FROM census_summary"
+    """
+    from catalog.query import stream
+    from catalog.store import Store
+
+    print_stream(*stream(Store(catalog), query), style)
+
+
+def repair(catalog: o.Catalog = DEFAULT_CATALOG, style: o.Format = o.Style.TABLE) -> None:
+    """Set damaged files of runs aside, so that those runs can be computed again.
+
+    Example: foldcensus repair --catalog results
+    """
+    print_rows(foldcensus.repair(catalog=catalog), style)
+
+
+COMMANDS = (sql, repair)

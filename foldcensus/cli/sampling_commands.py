@@ -1,0 +1,115 @@
+"""Commands that sample lattice chains."""
+
+from typing import Annotated
+
+from typer import Option
+
+import foldcensus
+from foldcensus.arguments import DEFAULT_CATALOG
+from foldcensus.cli import options as o
+from foldcensus.cli.output import print_result, print_rows
+
+_GROWTH = "multicanonical-is, multicanonical-ss, npermis, npermss, perm, rosenbluth"
+
+
+def density(
+    sequence: o.Sequence,
+    method: Annotated[
+        str, Option(metavar="M", help=f"multicanonical, {_GROWTH}.")
+    ] = "multicanonical",
+    model: o.Model = "hp",
+    lattice: o.Lattice = "cubic",
+    temperature: Annotated[
+        str | None, o.temperatures("For a canonical method; several are joined.")
+    ] = None,
+    steps: o.Steps = None,
+    time_limit: o.TimeLimit = None,
+    learning_steps: Annotated[
+        float | None,
+        Option(metavar="COUNT", help="Those that learn the weights; default: a fifth."),
+    ] = None,
+    look_ahead: Annotated[bool, Option(help="Steer by more than the paper does.")] = True,
+    runs: o.Runs = 1,
+    seed: o.Seed = 0,
+    plot: o.Plot = None,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Estimate the absolute density of states.
+
+    Example: foldcensus density HPHPHHPHPHHPPH --runs 4
+    """
+    print_result(foldcensus.density(**o.arguments(locals()), progress=True), style)
+
+
+def fold(
+    sequence: o.Sequence,
+    method: Annotated[str, Option(metavar="M", help=f"auto, guided, {_GROWTH}.")] = "auto",
+    model: o.Model = "hp",
+    lattice: o.Lattice = "cubic",
+    target: Annotated[
+        float | None, Option(metavar="E", help="Stop at this energy; exit 1 if missed.")
+    ] = None,
+    temperature: Annotated[
+        float | None, Option(metavar="T", help="In place of the method's own.")
+    ] = None,
+    steps: o.Steps = None,
+    time_limit: o.TimeLimit = None,
+    runs: o.Runs = 1,
+    seed: o.Seed = 0,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Search for the lowest conformation of a lattice chain.
+
+    Example: foldcensus fold HPHPPHHPHPPHPHHPPHPH --target -11
+    """
+    result = foldcensus.fold(**o.arguments(locals()), progress=True)
+    print_result(result, style)
+    if result["reached_target"] is False:
+        raise foldcensus.CheckError(
+            f"the target {target:g} was missed: the best is {result['energy']:g}"
+        )
+
+
+def thermo(
+    sequence: o.Sequence,
+    method: Annotated[
+        str, Option(metavar="M", help="auto, exact, or a method of density.")
+    ] = "auto",
+    model: o.Model = "hp",
+    lattice: o.Lattice = "cubic",
+    temperature: Annotated[
+        str | None, o.temperatures("Where to evaluate.", "--temperature", "--temperatures")
+    ] = None,
+    show: Annotated[str, Option(metavar="WHAT", help="curves, peaks or distributions.")] = "curves",
+    sample_at: Annotated[str | None, o.temperatures("Where a canonical method runs.")] = None,
+    steps: o.Steps = None,
+    time_limit: o.TimeLimit = None,
+    runs: o.Runs = 1,
+    seed: o.Seed = 0,
+    plot: o.Plot = None,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+    engine: o.Engine = "auto",
+    address: o.Address = None,
+    workers: o.Workers = None,
+) -> None:
+    """Give thermodynamic curves against temperature. JSON and CSV add variances and derivatives.
+
+    Example: foldcensus thermo HPHPHHPHPHHPPH --temperature 0.2:1:0.05 --plot curves.png
+    """
+    rows = foldcensus.thermo(**o.arguments(locals()), progress=True)
+    if style == o.Style.TABLE:
+        wide = ("_variance", "_derivative")
+        rows = [{k: v for k, v in row.items() if not any(w in k for w in wide)} for row in rows]
+    print_rows(rows, style)
+
+
+COMMANDS = (density, fold, thermo)

@@ -1,0 +1,57 @@
+"""The look that all figures share, and saving them."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from enumerator.errors import InputError
+from foldcensus.arguments import PathLike
+
+FORMATS = (".png", ".svg", ".pdf")
+Rows = Sequence[dict[str, Any]]
+
+
+def check_path(path: PathLike) -> None:
+    """Refuse a file that could not be written, before any work is done for it."""
+    target = Path(path)
+    if target.suffix.lower() not in FORMATS:
+        raise InputError(f"cannot draw {target}: its name must end in {', '.join(FORMATS)}")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot draw {target}: there is no folder {target.parent}")
+
+
+def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """A figure with this many panels."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    size = (6.4, 4.4) if count == 1 else (4.3 * columns, 3.3 * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    axes = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.2)
+    return figure, axes
+
+
+def column(rows: Rows, name: str) -> np.ndarray:
+    """One column as floats; a missing value is NaN."""
+    return np.array([row.get(name) for row in rows], float)
+
+
+def band(panel: Axes, rows: Rows, x: str, y: str, **style: Any) -> None:
+    """A curve with its one-sigma band, where the rows have errors."""
+    places, values, errors = column(rows, x), column(rows, y), column(rows, f"{y}_error")
+    (line,) = panel.plot(places, values, **({"marker": "o"} if len(rows) == 1 else {}) | style)
+    colour = line.get_color()
+    panel.fill_between(places, values - errors, values + errors, color=colour, alpha=0.25, lw=0)
+
+
+def save(figure: Figure, path: PathLike) -> str:
+    """Write a figure and return its path."""
+    figure.savefig(path, dpi=130)
+    return str(path)

@@ -1,0 +1,188 @@
+"""Bachmann and Janke, "Thermodynamics of Lattice Heteropolymers" (arXiv cond-mat/0310707)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from foldcensus import thermo_rows
+from foldcensus.api.exact import exact
+from foldcensus.plots import thermodynamics
+from foldcensus.plots.figure import panels
+from foldcensus.recipes.findings import Findings
+from foldcensus.recipes.hp_benchmarks import BENCHMARKS
+from foldcensus.recipes.setting import Setting
+from foldcensus.sampling import DensityPlan, Pooled, best_of, fold_request, read_protein
+from samplers.thermo.curves import curves
+
+# Table I: sequence, lowest energy, exact degeneracy, and the estimate with its error.
+TABLE_I = {
+    "14.1": ("HPHPHHPHPHHPPH", -8, 1, 0.98, 0.03),
+    "14.2": ("HHPPHPHPHHPHPH", -8, 2, 2.00, 0.07),
+    "14.3": ("HHPHPHPPHPHPHH", -8, 2, 2.00, 0.06),
+    "14.4": ("HHPHPPHPHPHHPH", -8, 4, 3.99, 0.13),
+}
+# Lowest energy, degeneracy with its error, and the lower bound of Table II.
+PRINTED: dict[str, tuple[int, float, float | None, float | None]] = {
+    "48.1": (-32, 5226e3, 812e3, 1500e3),
+    "48.2": (-34, 17e3, 8e3, 14e3),
+    "48.3": (-34, 6.6e3, 2.8e3, 5e3),
+    "48.4": (-33, 60e3, 13e3, 62e3),
+    "48.5": (-32, 1200e3, 332e3, 54e3),
+    "48.6": (-32, 96e3, 19e3, 52e3),
+    "48.7": (-32, 58e3, 21e3, 59e3),
+    "48.8": (-31, 22201e3, 6594e3, 306e3),
+    "48.9": (-34, 1.4e3, 0.5e3, 1e3),
+    "48.10": (-33, 187e3, 87e3, 188e3),
+    "42": (-34, 3.9, 0.4, 4),
+    "103": (-56, 1e16, None, None),
+}
+_QUICK_STEPS = 3e7
+_FULL_STEPS = dict.fromkeys(TABLE_I, 3e8) | dict.fromkeys(PRINTED, 5e8)
+_FULL_STEPS |= {"48.1": 2.5e8, "48.2": 2.5e8, "48.10": 2.5e8, "48.9": 1e9, "42": 2e9, "103": 1e9}
+_SIGMAS = 4.0
+_TEMPERATURES = (np.arange(10, 101) / 100).tolist()
+
+
+def _largest_pull(pooled: Pooled, levels: list[dict[str, Any]]) -> float:
+    sampled = {row["energy"]: row for row in pooled.estimate.rows()}
+    return max(
+        abs(row["walks"] - level["walks"]) / row["walks_error"] if row else math.inf
+        for level in levels
+        for row in [sampled.get(level["energy"])]
+    )
+
+
+def _table_one(findings: Findings, pooled: dict[str, Pooled], setting: Setting) -> Figure:
+    figure, (panel,) = panels(1)
+    temperatures, rows = np.array(_TEMPERATURES), []
+    for name, (sequence, energy, degeneracy, printed, printed_error) in TABLE_I.items():
+        known, sampled = exact(sequence, catalog=setting.store.root), pooled[name].summary()
+        spectra = thermo_rows.exact_spectrum(known["density"]), pooled[name].estimate.spectrum
+        true_heat, heat = (curves(s, temperatures)["specific_heat"][0] for s in spectra)
+        misfit = np.abs(heat / true_heat - 1)
+        panel.semilogy(temperatures, misfit, label=name)
+        pull, worst = (
+            _largest_pull(pooled[name], known["density"]),
+            misfit[temperatures >= 0.2].max(),
+        )
+        rows.append(
+            {
+                "no.": name,
+                "e_min": known["e_min"],
+                "exact": known["degeneracy"],
+                "printed_exact": degeneracy,
+                "sampled": sampled["degeneracy"],
+                "sampled_error": sampled["degeneracy_error"],
+                "printed": printed,
+                "printed_error": printed_error,
+                "worst_level_sigmas": round(pull, 1),
+                "worst_specific_heat": float(f"{worst:.2g}"),
+            }
+        )
+        if (known["e_min"], known["degeneracy"]) != (energy, degeneracy):
+            findings.failures.append(f"{name}: the exact ground state differs from Table I")
+        if pull > _SIGMAS + 1:
+            findings.failures.append(
+                f"{name}: a sampled level is {pull:.1f} sigma from the exact one"
+            )
+        if setting.full and worst > 1e-3:
+            findings.failures.append(f"{name}: the specific heat is off by {worst:.1e}")
+    findings.add_table("Table I: ground-state degeneracies of the 14mers", rows)
+    panel.set(xlabel="temperature", ylabel="relative error of the specific heat")
+    panel.legend(frameon=False)
+    return figure
+
+
+def _long_row(name: str, pooled: Pooled, folded: float) -> dict[str, Any]:
+    energy, printed, printed_error, bound = PRINTED[name]
+    levels = pooled.estimate.rows()
+    level = next((row for row in levels if row["energy"] == energy), {})
+    remark = "not reached"
+    if level:
+        gap = abs(level["conformations"] - printed)
+        close = gap <= 2 * math.hypot(level["conformations_error"], printed_error or 10 * printed)
+        remark = "agrees" if close else "higher" if level["conformations"] > printed else "lower"
+    return {
+        "no.": name,
+        "printed_e_min": energy,
+        "fold": folded,
+        "density_e_min": levels[0]["energy"],
+        "degeneracy": level.get("conformations"),
+        "degeneracy_error": level.get("conformations_error"),
+        "samples": round(level["samples"], 1) if level else None,
+        "printed": printed,
+        "printed_error": printed_error,
+        "lower_bound": bound,
+        "decades": round(max(row["log10_walks"] for row in levels) - levels[0]["log10_walks"], 1),
+        "remark": remark,
+    }
+
+
+def _figures(pooled: dict[str, Pooled]) -> dict[str, Figure]:
+    def levels(*names: str) -> Figure:
+        return thermodynamics.densities({name: pooled[name].estimate.rows() for name in names})
+
+    def against_temperature(names: list[str], *quantities: str) -> Figure:
+        spectra = {name: pooled[name].estimate.spectrum for name in names}
+        rows = {name: thermo_rows.curve_rows(s, _TEMPERATURES) for name, s in spectra.items()}
+        return thermodynamics.curves(rows, quantities or tuple(thermodynamics.LABELS))
+
+    helix, designed = pooled["42"].estimate.spectrum, [n for n in PRINTED if n.startswith("48")]
+    ranges = np.arange(24, 31) / 100, np.arange(10, 21) / 20
+    shapes = "specific_heat", "end_to_end", "radius_of_gyration"
+    return {
+        "fig02-42mer-reweighting": levels("42", "42, reweighted"),
+        "fig04-06-42mer": against_temperature(["42"]),
+        "fig07-42mer-distributions": thermodynamics.distributions(
+            *(thermo_rows.distribution_rows(helix, values.tolist()) for values in ranges)
+        ),
+        "fig08-48mer-densities": levels("48.1", "48.5", "48.6", "48.7"),
+        "fig09-10-48mers": against_temperature(
+            designed, "energy", "free_energy", "entropy", *shapes
+        ),
+        "fig12-103mer-density": levels("103"),
+        "fig13-103mer": against_temperature(["103"], "specific_heat"),
+    }
+
+
+def run(**options: Any) -> Findings:
+    """Sample every sequence of the paper. Only a full run fails for a row that it does not reach."""
+    setting, findings = Setting("chain-growth", **options), Findings()
+    sequences = {name: row[0] for name, row in TABLE_I.items()}
+    sequences |= {name: BENCHMARKS[f"3D{name}"].sequence for name in PRINTED}
+    proteins = {name: read_protein(text, "hp", "cubic") for name, text in sequences.items()}
+    steps = _FULL_STEPS if setting.full else dict.fromkeys(_FULL_STEPS, _QUICK_STEPS)
+    plans = {n: DensityPlan(p, steps=steps[n], seed=setting.seed) for n, p in proteins.items()}
+    plans["42, reweighted"] = DensityPlan(
+        proteins["42"], "npermis", steps=steps["42"] // 40, seed=setting.seed
+    )
+    groups = {("density", name): plan.requests for name, plan in plans.items()}
+    for name, (energy, *_) in PRINTED.items():
+        request = fold_request(proteins[name], target=energy, steps=steps[name], seed=setting.seed)
+        groups["fold", name] = [request]
+    found = setting.obtain(groups)
+    pooled = {name: plan.pool(found["density", name]) for name, plan in plans.items()}
+
+    figures = {"fig01-14mer-errors": _table_one(findings, pooled, setting)} | _figures(pooled)
+    folded = {name: best_of(proteins[name], found["fold", name][0])["energy"] for name in PRINTED}
+    rows = [_long_row(name, pooled[name], folded[name]) for name in PRINTED]
+    findings.add_table(
+        "Table II, the 42mer and the 103mer: degeneracies at the printed energy", rows
+    )
+    peaks = thermo_rows.peak_rows(pooled["42"].estimate.spectrum, [0.15, 1.0])
+    findings.add_table("Peaks of the 42mer (printed: 0.24 to 0.28, and 0.53 to 0.73)", peaks)
+    if missed := [row["no."] for row in rows if row["remark"] == "not reached"]:
+        findings.notes.append(
+            f"The sampled density did not reach the printed energy for: {', '.join(missed)}."
+        )
+    if unfolded := [name for name in PRINTED if folded[name] > PRINTED[name][0]]:
+        message = f"fold did not reach the printed energy for: {', '.join(unfolded)}"
+        (findings.failures if setting.full else findings.notes).append(message)
+    findings.notes += [
+        "A degeneracy that rests on fewer than 20 effective samples has not converged, and is "
+        "more often too low than too high. The printed ones are estimates too.",
+        setting.draw(figures),
+    ]
+    return findings

@@ -1,0 +1,1 @@
+"""Stochastic methods and what is derived from them. Internal: import `foldcensus`."""

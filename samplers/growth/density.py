@@ -1,0 +1,82 @@
+"""Measuring a density of states by chain growth."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from enumerator.conformation import reverse
+from samplers.budget import Budget
+from samplers.growth import kernel
+from samplers.growth.grower import Grower, learn
+from samplers.growth.look_ahead import LookAhead, new_look_ahead
+from samplers.growth.weights import boltzmann, flattening
+from samplers.protein import Protein
+from samplers.thermo.spectrum import Histogram
+
+CANONICAL = {
+    "rosenbluth": kernel.ROSENBLUTH,
+    "perm": kernel.PERM,
+    "npermss": kernel.SIMPLE,
+    "npermis": kernel.IMPORTANCE,
+}
+MULTICANONICAL = {"multicanonical-is": kernel.IMPORTANCE, "multicanonical-ss": kernel.SIMPLE}
+_TOURS = 600
+_WIDEST = 1e5
+_BLOCK_COST, _STRAY_COST = 0.25, 0.15
+_SHORTEST_TO_LOOK_AHEAD = 30
+TILT = 1.5
+LEARNING_SHARE = 0.2
+_LARGEST_SURPRISE = math.log(4)
+
+
+class Measurement(NamedTuple):
+    """What one run found. It has no best chain if none reached full length."""
+
+    histogram: Histogram
+    best_moves: str | None
+    warnings: list[str]
+
+
+def look_ahead_for(protein: Protein, variant: int, wanted: bool) -> LookAhead:
+    """The look-ahead serves importance sampling of models that build an H core."""
+    useful = wanted and protein.builds_core and variant == kernel.IMPORTANCE
+    useful &= protein.n >= _SHORTEST_TO_LOOK_AHEAD
+    return new_look_ahead(protein, _BLOCK_COST, _STRAY_COST) if useful else new_look_ahead(protein)
+
+
+def measure(
+    protein: Protein,
+    method: str,
+    temperature: float | None,
+    look_ahead: bool,
+    rng: np.ndarray,
+    learning: Budget,
+    measuring: Budget,
+) -> Measurement:
+    """Learn the weights, then measure with them fixed. Canonical methods learn only their scale."""
+    variant = (CANONICAL | MULTICANONICAL)[method]
+    if temperature is None:
+        weigh = flattening(protein.unit, TILT)
+    else:
+        weigh = boltzmann(1 / (temperature * protein.model.scale))
+    # One end is often a much better start than the other, so both learn and the better measures.
+    ends = [protein, protein.reversed()] if look_ahead else [protein]
+    growers = [
+        Grower(end, variant, rng, look_ahead_for(end, variant, look_ahead))
+        for end in ends[: 1 if ends[-1] == protein else 2]
+    ]
+    learn(growers, weigh, learning)
+    grower = max(growers, key=lambda each: each.yield_so_far)
+    # Wide tours try each promising start once instead of by chance, which lowers the variance.
+    expected_steps = learning.spent * (1 - LEARNING_SHARE) / LEARNING_SHARE
+    grower.steer(weigh, min(expected_steps / protein.n / _TOURS, _WIDEST))
+    grower.run(measuring)
+    warnings = []
+    if temperature is None and grower.surprise() > _LARGEST_SURPRISE:
+        warnings.append("the multicanonical weights have not converged")
+    lowest = max(growers, key=lambda each: -np.inf if each.best_score is None else each.best_score)
+    best = None if lowest.best_score is None else lowest.best_moves
+    if best and lowest is not growers[0]:
+        best = reverse(best)
+    return Measurement(grower.histogram(), best, warnings)

@@ -1,0 +1,123 @@
+"""Chain growth as a ground-state search."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from enumerator.conformation import reverse
+from samplers.budget import Budget
+from samplers.growth import cores, kernel
+from samplers.growth.density import CANONICAL, MULTICANONICAL, TILT
+from samplers.growth.grower import Grower, learn
+from samplers.growth.look_ahead import LookAhead, new_look_ahead
+from samplers.growth.weights import boltzmann, flattening
+from samplers.protein import Protein
+from samplers.rng import numpy_generator
+
+_USUAL_TEMPERATURE = 0.3  # in units of the strongest contact, like every temperature here
+_BLIND_COSTS = (0.4, 0.3)
+_SAMPLED_CORES = 192
+_CORES_PER_ROUND = 32
+_FIRST_ROUND, _LONGEST_ROUND = 1_000, 15_000  # steps for each monomer
+
+
+class Fold(NamedTuple):
+    """A conformation and its score."""
+
+    score: int
+    moves: str
+
+
+class _Setting(NamedTuple):
+    temperature: float
+    block_cost: float
+    misfit_cost: float
+
+
+# No one setting suits all sequences, so the rounds take turns. One has no guessed core.
+_SETTINGS = (
+    _Setting(0.35, 0.2, 1.0),
+    _Setting(0.7, 0.2, 3.0),
+    _Setting(0.3, 0.5, 1.0),
+    _Setting(0.35, 0.2, 3.0),
+    _Setting(0.25, 0.4, 0.0),
+    _Setting(0.5, 0.3, 2.0),
+    _Setting(0.25, 0.2, 0.6),
+)
+
+
+def _best(grower: Grower) -> Iterator[Fold]:
+    if grower.best_score is not None:
+        yield Fold(grower.best_score, grower.best_moves)
+
+
+def plain_growth(
+    protein: Protein,
+    method: str,
+    temperature: float | None,
+    goal: int,
+    rng: np.ndarray,
+    budget: Budget,
+) -> Iterator[Fold]:
+    """One of the paper's methods, as published."""
+    variant = (CANONICAL | MULTICANONICAL)[method]
+    grower = Grower(protein, variant, rng, new_look_ahead(protein), False)
+    grower.aim(goal)
+    per_score = (
+        temperature * protein.model.scale if temperature else _USUAL_TEMPERATURE * protein.unit
+    )
+    weigh = boltzmann(1 / per_score) if method in CANONICAL else flattening(protein.unit, TILT)
+    learn([grower], weigh, budget)
+    return _best(grower)
+
+
+def _with_cores(
+    protein: Protein, setting: _Setting, wanted: int | None, rng: np.ndarray
+) -> LookAhead:
+    """A look-ahead onto fresh cores that would give the `wanted` HH contacts, or the most."""
+    sites, contacts = cores.sample_cores(protein, _SAMPLED_CORES, rng)
+    choice = numpy_generator(rng)
+    least = contacts.max() - choice.integers(4) if wanted is None else min(wanted, contacts.max())
+    chosen = choice.permutation(np.flatnonzero(contacts >= least))[:_CORES_PER_ROUND]
+    grids = np.array([cores.distances_to(sites[k], 2 * protein.lattice.dimension) for k in chosen])
+    costs = cores.misfit_costs(protein, setting.misfit_cost)
+    return new_look_ahead(protein, setting.block_cost)._replace(
+        active=True,
+        cores=grids.reshape(-1, cores.SIDE, cores.SIDE, cores.SIDE),
+        starts=cores.first_sites(grids, costs),
+        misfit_costs=costs,
+        fading=np.ones(protein.n),
+    )
+
+
+def guided_growth(
+    protein: Protein, temperature: float | None, goal: int, rng: np.ndarray, budget: Budget
+) -> Iterator[Fold]:
+    """Rounds of nPERMis from either end, most of them onto guessed cores. Yields after each."""
+    ends = [protein, protein.reversed()]
+    blind = [new_look_ahead(end, *(_BLIND_COSTS if end.builds_core else ())) for end in ends]
+    growers = [
+        Grower(end, kernel.IMPORTANCE, rng, new_look_ahead(protein, 1.0), False) for end in ends
+    ]
+    has_core = protein.builds_core and protein.kinds.sum() > 3
+    counts_hh = protein.model.scores[1] == 0
+    best, size, turn = None, float(_FIRST_ROUND), 0
+    while not budget.is_spent():
+        end, setting = turn % 2, _SETTINGS[turn % len(_SETTINGS)]
+        grower = growers[end]
+        if has_core and setting.misfit_cost:
+            wanted = best + 1 if counts_hh and best is not None else None
+            grower.look(_with_cores(ends[end], setting, wanted, rng))
+        else:
+            grower.look(blind[end])
+        per_score = (
+            temperature * protein.model.scale if temperature else setting.temperature * protein.unit
+        )
+        grower.aim(goal)
+        grower.steer(boltzmann(1 / per_score))
+        grower.run(budget, int(size * protein.n))
+        for fold in _best(grower):
+            best = fold.score if best is None else max(best, fold.score)
+            yield Fold(fold.score, reverse(fold.moves)) if end else fold
+        size, turn = min(1.2 * size, _LONGEST_ROUND), turn + 1

@@ -1,0 +1,74 @@
+"""What is kept of the chains that reach full length."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from enumerator.jit import hot
+from samplers.growth.chain import Chain
+from samplers.protein import Protein
+from samplers.shape import MOMENTS, WALKS, add_moments
+
+BLOCKS = 32
+BEST, TARGET, OPEN_LEVELS = range(3)
+NEVER = 1 << 62
+
+
+class Tally(NamedTuple):
+    """Levels here are exact scores, less `lowest`. Tours take turns among the jackknife blocks."""
+
+    lowest: int
+    measures: bool
+    orbits: np.ndarray
+    sums: np.ndarray  # [block, level, moment], of finished tours
+    squares: np.ndarray  # [level]: the sum of each finished tour's squared weight
+    open_sums: np.ndarray  # [level, moment], of the tour under way
+    open_levels: np.ndarray
+    marks: np.ndarray  # [BEST, TARGET, OPEN_LEVELS]
+    best_positions: np.ndarray
+
+
+def new_tally(protein: Protein, measures: bool) -> Tally:
+    """An empty tally. One that does not measure keeps only the best chain."""
+    lowest, highest = protein.score_range()
+    levels = highest - lowest + 1 if measures else 0
+    return Tally(
+        lowest,
+        measures,
+        np.array(protein.lattice.orbits, float),
+        sums=np.zeros((BLOCKS, levels, MOMENTS)),
+        squares=np.zeros(levels),
+        open_sums=np.zeros((levels, MOMENTS)),
+        open_levels=np.zeros(levels, np.int64),
+        marks=np.array([-NEVER, NEVER, 0]),
+        best_positions=np.zeros((protein.n, 3), np.int64),
+    )
+
+
+@hot
+def record_chain(tally: Tally, chain: Chain, weight: float) -> bool:
+    """Count a full chain; return whether it reaches the target."""
+    marks, score = tally.marks, chain.scores[len(chain.scores) - 1]
+    if score > marks[BEST]:
+        marks[BEST] = score
+        for k in range(len(chain.scores)):
+            for axis in range(3):
+                tally.best_positions[k, axis] = chain.positions[k, axis]
+    if tally.measures and weight > 0:
+        level = score - tally.lowest
+        if tally.open_sums[level, WALKS] == 0:
+            tally.open_levels[marks[OPEN_LEVELS]] = level
+            marks[OPEN_LEVELS] += 1
+        add_moments(tally.open_sums[level], chain.positions, tally.orbits, weight)
+    return bool(score >= marks[TARGET])
+
+
+@hot
+def close_tour(tally: Tally, tour: int) -> None:
+    """Move a finished tour's sums to its block."""
+    for level in tally.open_levels[: tally.marks[OPEN_LEVELS]]:
+        tally.squares[level] += tally.open_sums[level, WALKS] ** 2
+        for moment in range(MOMENTS):
+            tally.sums[tour % BLOCKS, level, moment] += tally.open_sums[level, moment]
+            tally.open_sums[level, moment] = 0
+    tally.marks[OPEN_LEVELS] = 0

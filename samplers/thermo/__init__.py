@@ -1,0 +1,1 @@
+"""Thermodynamics from a density of states, exact or sampled, with jackknife errors."""

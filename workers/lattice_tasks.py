@@ -1,0 +1,98 @@
+"""Runs of the lattice samplers, as a worker does them."""
+
+import math
+import zlib
+from typing import Any
+
+from enumerator.conformation import read_moves, score_of, sites_of
+from enumerator.errors import CheckError, InputError
+from enumerator.lattice import get_lattice
+from enumerator.models import get_model
+from samplers.budget import Budget
+from samplers.growth.density import LEARNING_SHARE, measure
+from samplers.protein import Protein
+from samplers.rng import stream
+from samplers.search import search
+from samplers.thermo.estimate import Estimate
+from workers.runs import Request, RunResult
+
+
+def protein_of(request: Request) -> Protein:
+    """The protein that a request is about."""
+    return Protein(get_lattice(request.lattice or ""), get_model(request.model), request.sequence)
+
+
+def minimum_of(protein: Protein, moves: str) -> dict[str, Any]:
+    """A row of `minima`. The conformation is checked and scored by code that no sampler uses."""
+    try:
+        read_moves(moves, protein.lattice, protein.n)
+    except InputError as error:
+        raise CheckError(f"a sampler returned a broken chain: {error}") from None
+    return {
+        "energy": protein.model.energy(score_of(protein.sequence, moves, protein.model)),
+        "conformation": moves,
+        "coordinates": [list(map(float, site)) for site in sites_of(moves)],
+    }
+
+
+def stored_levels(estimate: Estimate) -> list[dict[str, Any]]:
+    """Rows of `densities`, where a count past the range of a float is infinite."""
+    return [
+        {name: math.inf if value > 1e308 else float(value) for name, value in row.items()}
+        for row in estimate.rows()
+    ]
+
+
+def density_run(request: Request, number: int) -> RunResult:
+    """One run of `density`."""
+    protein, options = protein_of(request), request.parameters
+    whole = Budget(options["steps"], options["time_limit"])
+    learning, measuring = whole.share(LEARNING_SHARE), whole.share(1 - LEARNING_SHARE)
+    if options["learning_steps"] is not None:
+        learning = Budget(options["learning_steps"])
+        measuring = Budget(
+            whole.steps and whole.steps - options["learning_steps"], measuring.seconds
+        )
+    rng = stream(request.seed, number, zlib.crc32(repr(options["temperature"]).encode()))
+    found = measure(
+        protein,
+        request.method,
+        options["temperature"],
+        options["look_ahead"],
+        rng,
+        learning,
+        measuring,
+    )
+    minimum = minimum_of(protein, found.best_moves) if found.best_moves else None
+    estimate = Estimate(found.histogram.spectrum(), found.histogram.effective_samples())
+    return RunResult(
+        steps=learning.spent + measuring.spent,
+        warnings=found.warnings + estimate.doubts(minimum["energy"] if minimum else 0),
+        details={
+            "learning_steps": learning.spent,
+            "conformation": found.best_moves,
+            "weight_warnings": found.warnings,
+        },
+        arrays=found.histogram._asdict(),
+        density=stored_levels(estimate),
+        minimum=minimum,
+    )
+
+
+def fold_run(request: Request, number: int) -> RunResult:
+    """One run of `fold`."""
+    protein, options = protein_of(request), request.parameters
+    target = None if options["target"] is None else protein.target_score(options["target"])
+    budget = Budget(options["steps"], options["time_limit"])
+    rng = stream(request.seed, number)
+    found = search(protein, request.method, options["temperature"], target, rng, budget)
+    minimum = minimum_of(protein, found.moves)
+    if minimum["energy"] != protein.model.energy(found.score):
+        raise CheckError(f"{request.method} misjudged the energy of {found.moves}")
+    missed = target is not None and found.score < target
+    return RunResult(
+        steps=budget.spent,
+        warnings=[f"the target {options['target']:g} was not reached"] if missed else [],
+        details={"conformation": found.moves},
+        minimum=minimum,
+    )
