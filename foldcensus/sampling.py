@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from enumerator.errors import CheckError, InputError
 from enumerator.lattice import get_lattice
 from enumerator.models import get_model
@@ -20,7 +22,7 @@ from workers.runs import Request, StoredRun
 DENSITY_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL)
 SAMPLING_TEMPERATURES = (0.3, 0.5, 0.8, 1.5, 3.0)  # Bachmann and Janke's, for contacts of -1
 TARGET_SECONDS = 600.0
-_SECONDS_PER_STEP = 8e-8
+_SECONDS_PER_STEP = 1.4e-7
 _FEWEST_STEPS_PER_MONOMER = 100
 
 
@@ -37,7 +39,7 @@ def describe(protein: Protein) -> dict[str, Any]:
 
 
 def default_steps(protein: Protein) -> int:
-    """About a second at 14 monomers, 20 at 48, and 80 from 100 on."""
+    """A few seconds at 14 monomers, half a minute at 48, and under three from 100 on."""
     return min(100_000 * protein.n**2, 10**9)
 
 
@@ -148,7 +150,7 @@ class DensityPlan:
             raise InputError("--learning-steps must be fewer than --steps")
         self.requests = [
             _request("density", self.method, protein, seed, shared | {"temperature": value})
-            for value in [*self.temperatures] or [None]
+            for value in (self.temperatures if self.temperatures else (None,))
         ]
 
     def pool(self, results: Sequence[Sequence[StoredRun]]) -> Pooled:
@@ -168,7 +170,7 @@ class DensityPlan:
             warnings += (
                 [] if linked else ["the histograms do not overlap: add temperatures between"]
             )
-        samples = sum(histogram.effective_samples() for histogram in on_common_levels(histograms))
+        samples = np.sum([h.effective_samples() for h in on_common_levels(histograms)], axis=0)
         steps = sum(run.steps for run in everything)
         return Pooled(self.protein, self.method, Estimate(spectrum, samples), best, steps, warnings)
 

@@ -1,7 +1,7 @@
 """From a list of jobs to a running coordinator: checks, the choice of engine, and clean-up."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from catalog.store import Store
@@ -46,8 +46,10 @@ def _wants_ray(execution: Execution, estimates: Mapping[Job, Estimate], workers:
 
 
 @contextmanager
-def _ray_engine(execution: Execution, workers: int) -> Iterator[Engine]:
-    with ray_cluster.connected(execution.address, workers):
+def _ray_engine(execution: Execution, workers: int, interrupts: Interrupts) -> Iterator[Engine]:
+    with ExitStack() as stack:
+        with interrupts.allowed():
+            stack.enter_context(ray_cluster.connected(execution.address, workers))
         from workers.ray_engine import RayEngine
 
         engine = RayEngine(execution.workers)
@@ -77,7 +79,7 @@ def try_jobs(
     seconds = {job: estimate.cpu_seconds for job, estimate in estimates.items()}
     with (
         Interrupts() as interrupts,
-        _ray_engine(execution, workers) if on_ray else _inline_engine() as engine,
+        _ray_engine(execution, workers, interrupts) if on_ray else _inline_engine() as engine,
     ):
         interrupts.reclaim()
         coordinator = Coordinator(seconds, engine, Progress(execution.progress), interrupts)

@@ -22,17 +22,22 @@ class Progress:
     def __init__(self, visible: bool) -> None:
         self._visible = visible
         self._on_terminal = sys.stderr.isatty()
-        self._start = self._shown = time.monotonic()
+        self._start = self._shown = self._advanced = time.monotonic()
         self._drawn = False
         self._done = 0.0
 
     def advance(self, seconds: float) -> None:
         """Count a task of this estimated CPU time as done."""
         self._done += seconds
+        self._advanced = time.monotonic()
 
     def time_left(self, seconds_left: float) -> float | None:
         """The wall time that this much estimated work will take; None until there is a pace."""
-        return seconds_left * (time.monotonic() - self._start) / self._done if self._done else None
+        if not self._done:
+            return None
+        # The pace is that at the last finished task; those now running have used the time since.
+        pace = (self._advanced - self._start) / self._done
+        return max(seconds_left * pace - (time.monotonic() - self._advanced), 0.0)
 
     def show(self, name: str, seconds_left: float) -> None:
         """Draw, unless that was done a moment ago."""

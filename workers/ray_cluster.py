@@ -6,9 +6,11 @@ import os
 import socket
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from unittest.mock import patch
+
+import psutil
 
 from enumerator.errors import InputError
 
@@ -91,6 +93,21 @@ def _without_monitors() -> Any:
 
 
 @contextmanager
+def _ending_children_on_error() -> Iterator[None]:
+    """Ray cannot shut down an instance that is half started, so its processes are ended here."""
+    before = set(psutil.Process().children())
+    try:
+        yield
+    except BaseException:
+        for child in set(psutil.Process().children()) - before:
+            with suppress(psutil.Error):
+                child.suspend()  # so that it starts no more
+                for process in (*child.children(recursive=True), child):
+                    process.kill()
+        raise
+
+
+@contextmanager
 def connected(address: str | None, workers: int) -> Iterator[None]:
     """Be connected to Ray. A connection that the calling program made is used and left open."""
     import ray
@@ -112,7 +129,7 @@ def connected(address: str | None, workers: int) -> Iterator[None]:
             )
             stack.enter_context(folder)
             stack.callback(ray.shutdown)
-            with without_api_server(), _without_monitors():
+            with without_api_server(), _without_monitors(), _ending_children_on_error():
                 ray.init(
                     address="local",
                     num_cpus=workers,

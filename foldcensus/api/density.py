@@ -50,7 +50,7 @@ def density(
     pooled = plan.pool(obtain(Store(catalog), plan.requests, runs, execution))
     for warning in pooled.warnings:
         log.warning("not converged: %s", warning)
-    result = pooled.summary() | {"runs": runs, "seed": seed, "density": pooled.estimate.rows()}
+    levels = pooled.estimate.rows()
     if plot is not None:
-        figure.save(thermodynamics.densities({plan.method: result["density"]}), plot)
-    return result
+        figure.save(thermodynamics.densities({plan.method: levels}), plot)
+    return pooled.summary() | {"runs": runs, "seed": seed, "density": levels}

@@ -46,7 +46,8 @@ def column(rows: Rows, name: str) -> np.ndarray:
 def band(panel: Axes, rows: Rows, x: str, y: str, **style: Any) -> None:
     """A curve with its one-sigma band, where the rows have errors."""
     places, values, errors = column(rows, x), column(rows, y), column(rows, f"{y}_error")
-    (line,) = panel.plot(places, values, **({"marker": "o"} if len(rows) == 1 else {}) | style)
+    style.setdefault("marker", "o" if len(rows) == 1 else "")
+    (line,) = panel.plot(places, values, **style)
     colour = line.get_color()
     panel.fill_between(places, values - errors, values + errors, color=colour, alpha=0.25, lw=0)
 

@@ -15,6 +15,7 @@ from foldcensus.recipes.hp_benchmarks import BENCHMARKS
 from foldcensus.recipes.setting import Setting
 from foldcensus.sampling import DensityPlan, Pooled, best_of, fold_request, read_protein
 from samplers.thermo.curves import curves
+from samplers.thermo.estimate import FEW_SAMPLES
 
 # Table I: sequence, lowest energy, exact degeneracy, and the estimate with its error.
 TABLE_I = {
@@ -40,7 +41,8 @@ PRINTED: dict[str, tuple[int, float, float | None, float | None]] = {
 }
 _QUICK_STEPS = 3e7
 _FULL_STEPS = dict.fromkeys(TABLE_I, 3e8) | dict.fromkeys(PRINTED, 5e8)
-_FULL_STEPS |= {"48.1": 2.5e8, "48.2": 2.5e8, "48.10": 2.5e8, "48.9": 1e9, "42": 2e9, "103": 1e9}
+_FULL_STEPS |= {"48.1": 2.5e8, "48.2": 2.5e8, "48.10": 2.5e8, "48.4": 1e9, "48.9": 1e9}
+_FULL_STEPS |= {"42": 2e9, "103": 5e9}
 _SIGMAS = 4.0
 _TEMPERATURES = (np.arange(10, 101) / 100).tolist()
 
@@ -104,6 +106,9 @@ def _long_row(name: str, pooled: Pooled, folded: float) -> dict[str, Any]:
         gap = abs(level["conformations"] - printed)
         close = gap <= 2 * math.hypot(level["conformations_error"], printed_error or 10 * printed)
         remark = "agrees" if close else "higher" if level["conformations"] > printed else "lower"
+        if level["conformations"] + 2 * level["conformations_error"] < (bound or 0):
+            remark = "below the bound"
+        remark += ", few samples" * bool(level["samples"] < FEW_SAMPLES)
     return {
         "no.": name,
         "printed_e_min": energy,
@@ -148,7 +153,7 @@ def _figures(pooled: dict[str, Pooled]) -> dict[str, Figure]:
 
 
 def run(**options: Any) -> Findings:
-    """Sample every sequence of the paper. Only a full run fails for a row that it does not reach."""
+    """Sample every sequence of the paper. Only a full run fails for a row that it misses."""
     setting, findings = Setting("chain-growth", **options), Findings()
     sequences = {name: row[0] for name, row in TABLE_I.items()}
     sequences |= {name: BENCHMARKS[f"3D{name}"].sequence for name in PRINTED}
@@ -181,8 +186,8 @@ def run(**options: Any) -> Findings:
         message = f"fold did not reach the printed energy for: {', '.join(unfolded)}"
         (findings.failures if setting.full else findings.notes).append(message)
     findings.notes += [
-        "A degeneracy that rests on fewer than 20 effective samples has not converged, and is "
-        "more often too low than too high. The printed ones are estimates too.",
+        f"A degeneracy that rests on fewer than {FEW_SAMPLES} effective samples has not converged, "
+        "and is more often too low than too high. The printed ones are estimates too.",
         setting.draw(figures),
     ]
     return findings

@@ -1,0 +1,56 @@
+"""CPU time to fold HP benchmarks: `python -m benchmarks.folding --methods auto perm`.
+
+Every hit is a fresh search with a new seed, stopped at the best known energy.
+"""
+
+import argparse
+import fnmatch
+import time
+
+from benchmarks.measure import machine
+from foldcensus.recipes.hp_benchmarks import BENCHMARKS
+from foldcensus.sampling import read_protein
+from samplers.budget import Budget
+from samplers.rng import stream
+from samplers.search import search
+
+
+def hits(name: str, method: str, seconds: float, most: int, above: int) -> tuple[int, float, int]:
+    """The hits within a time, the CPU seconds used, and the lowest energy seen."""
+    lattice, energy, sequence = BENCHMARKS[name]
+    protein, target = read_protein(sequence, "hp", lattice), -energy - above
+    search(protein, method, None, None, stream(0), Budget(steps=3_000_000))  # compile
+    start, count, best = time.process_time(), 0, 0
+    while count < most and (left := seconds - (time.process_time() - start)) > 0:
+        score = search(protein, method, None, target, stream(1, count), Budget(seconds=left)).score
+        count, best = count + (score >= target), max(best, score)
+    return count, time.process_time() - start, -best
+
+
+def main() -> None:
+    """Print seconds a hit for each method, and the first method's gain over the others."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--names", nargs="+", default=["3D48.*"], help="patterns such as 2D*")
+    parser.add_argument("--methods", nargs="+", default=["auto", "perm"])
+    parser.add_argument("--seconds", type=float, default=15, help="for each sequence and method")
+    parser.add_argument("--hits", type=int, default=20, help="stop after this many")
+    parser.add_argument("--above", type=int, default=0, help="aim this far above the best known")
+    options = parser.parse_args()
+    print(machine())
+    for name in (name for pattern in options.names for name in fnmatch.filter(BENCHMARKS, pattern)):
+        cells, first = [], None
+        for method in options.methods:
+            count, seconds, lowest = hits(
+                name, method, options.seconds, options.hits, options.above
+            )
+            each, bound = seconds / max(count, 1), "" if count else "> "
+            cells.append(f"{method}: {bound}{each:.3g} s a hit ({count} hits, lowest {lowest})")
+            if first:
+                cells.append(f"gain {bound}{each / first:.0f}")
+            elif count and method == options.methods[0]:
+                first = each
+        print(f"{name:8}", "; ".join(cells), flush=True)
+
+
+if __name__ == "__main__":
+    main()
