@@ -1,7 +1,7 @@
 """From a list of jobs to a running coordinator: checks, the choice of engine, and clean-up."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from catalog.store import Store
@@ -47,9 +47,7 @@ def _wants_ray(execution: Execution, estimates: Mapping[Job, Estimate], workers:
 
 @contextmanager
 def _ray_engine(execution: Execution, workers: int, interrupts: Interrupts) -> Iterator[Engine]:
-    with ExitStack() as stack:
-        with interrupts.allowed():
-            stack.enter_context(ray_cluster.connected(execution.address, workers))
+    with ray_cluster.connected(execution.address, workers, interrupts):
         from workers.ray_engine import RayEngine
 
         engine = RayEngine(execution.workers)

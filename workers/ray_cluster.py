@@ -13,6 +13,7 @@ from unittest.mock import patch
 import psutil
 
 from enumerator.errors import InputError
+from workers.interrupts import Interrupts
 
 _LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _DEFAULTS = {
@@ -92,23 +93,33 @@ def _without_monitors() -> Any:
     return patch.multiple(Node, start_monitor=_skip, start_log_monitor=_skip)
 
 
-@contextmanager
-def _ending_children_on_error() -> Iterator[None]:
-    """Ray cannot shut down an instance that is half started, so its processes are ended here."""
-    before = set(psutil.Process().children())
-    try:
-        yield
-    except BaseException:
-        for child in set(psutil.Process().children()) - before:
-            with suppress(psutil.Error):
-                child.suspend()  # so that it starts no more
-                for process in (*child.children(recursive=True), child):
-                    process.kill()
-        raise
+def _interruptible_start(interrupts: Interrupts) -> Any:
+    """A context in which Ctrl-C breaks off the start of Ray's processes, and ends them.
+
+    Ray cannot shut down what is half started. Its next step, connecting, must not be broken off.
+    """
+    from ray._private.node import Node
+
+    start = Node.__init__
+
+    def guarded(*arguments: Any, **options: Any) -> None:
+        before = set(psutil.Process().children())
+        try:
+            with interrupts.allowed():
+                start(*arguments, **options)
+        except BaseException:
+            for child in set(psutil.Process().children()) - before:
+                with suppress(psutil.Error):
+                    child.suspend()  # so that it starts no more
+                    for process in (*child.children(recursive=True), child):
+                        process.kill()
+            raise
+
+    return patch.object(Node, "__init__", guarded)
 
 
 @contextmanager
-def connected(address: str | None, workers: int) -> Iterator[None]:
+def connected(address: str | None, workers: int, interrupts: Interrupts) -> Iterator[None]:
     """Be connected to Ray. A connection that the calling program made is used and left open."""
     import ray
 
@@ -129,7 +140,7 @@ def connected(address: str | None, workers: int) -> Iterator[None]:
             )
             stack.enter_context(folder)
             stack.callback(ray.shutdown)
-            with without_api_server(), _without_monitors(), _ending_children_on_error():
+            with without_api_server(), _without_monitors(), _interruptible_start(interrupts):
                 ray.init(
                     address="local",
                     num_cpus=workers,
