@@ -48,6 +48,12 @@ class RunStore:
                 found[request] |= numbers
         return found
 
+    def has(self, request: str, number: int) -> bool:
+        """Whether one run is stored."""
+        with self.store.reading():
+            self._refresh()
+        return self._has({"request_id": request, "run": number})
+
     def load(self, requests: Collection[str], runs: int) -> list[dict[str, Any]]:
         """Runs 0 to `runs - 1` of these requests: rows of `runs`, each with its `arrays`."""
         rows: dict[str, dict[str, Any]] = defaultdict(dict)

@@ -60,7 +60,8 @@ def _as_vector(builder: Any, value: Any, vector: ir.VectorType) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
+def row_address(context: Any, builder: Any, signature: Any, args: Any, vector: Any) -> Any:
+    """Where row `args[1]` of array `args[0]` starts, in a row of vectors."""
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     row = context.cast(builder, args[1], signature.args[1], types.int64)
     return builder.gep(builder.bitcast(data, vector.llvm.as_pointer()), [row])
@@ -72,7 +73,7 @@ def _loader(lanes: int) -> Any:
         vector = Vector(array.dtype.bitwidth, lanes)
 
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(_address(context, builder, signature, args, vector), align=1)
+            return builder.load(row_address(context, builder, signature, args, vector), align=1)
 
         return vector(array, row), emit
 
@@ -90,7 +91,7 @@ def store(_context: Any, array: Any, row: Any, vector: Any) -> Any:
         return None
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, vector), align=1)
+        builder.store(args[2], row_address(context, builder, signature, args, vector), align=1)
 
     return types.none(array, row, vector), emit
 

@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from foldcensus.api.census import census
     from foldcensus.api.density import density
     from foldcensus.api.exact import exact
+    from foldcensus.api.export import export
     from foldcensus.api.fold import fold
+    from foldcensus.api.minimize import minimize
     from foldcensus.api.repair import repair
     from foldcensus.api.reproduce import reproduce
+    from foldcensus.api.rmsd import rmsd
     from foldcensus.api.score import score
     from foldcensus.api.sql import open_catalog, sql
     from foldcensus.api.thermo import thermo
@@ -36,10 +39,13 @@ __all__ = [
     "census",
     "density",
     "exact",
+    "export",
     "fold",
+    "minimize",
     "open_catalog",
     "repair",
     "reproduce",
+    "rmsd",
     "score",
     "sql",
     "thermo",

@@ -10,18 +10,23 @@ from enumerator.errors import CheckError, InputError
 from enumerator.lattice import get_lattice
 from enumerator.models import get_model
 from enumerator.sequence import read_sequence
-from foldcensus.arguments import Numbers, read_budget, read_choice, read_count, read_temperatures
+from foldcensus.arguments import (
+    Numbers,
+    read_choice,
+    read_search_budget,
+    read_steps,
+    read_temperatures,
+)
 from samplers.growth.density import CANONICAL, MULTICANONICAL
 from samplers.protein import Protein
 from samplers.search import METHODS as FOLD_METHODS
 from samplers.thermo.estimate import Estimate
 from samplers.thermo.spectrum import Histogram, on_common_levels, pool
 from workers.lattice_tasks import density_run, fold_run, minimum_of
-from workers.runs import Request, StoredRun
+from workers.runs import Request, StoredRun, estimated_seconds
 
 DENSITY_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL)
 SAMPLING_TEMPERATURES = (0.3, 0.5, 0.8, 1.5, 3.0)  # Bachmann and Janke's, for contacts of -1
-TARGET_SECONDS = 600.0
 _SECONDS_PER_STEP = 1.4e-7
 _FEWEST_STEPS_PER_MONOMER = 100
 
@@ -46,10 +51,7 @@ def default_steps(protein: Protein) -> int:
 def _request(
     command: str, method: str, protein: Protein, seed: int, parameters: dict[str, Any]
 ) -> Request:
-    steps, seconds = parameters["steps"], parameters["time_limit"]
-    if steps is not None and steps < (fewest := _FEWEST_STEPS_PER_MONOMER * protein.n):
-        raise InputError(f"--steps must be at least {fewest:,} for {protein.n} monomers")
-    estimate = min(filter(None, (steps and steps * _SECONDS_PER_STEP, seconds)))
+    estimate = estimated_seconds(parameters, _SECONDS_PER_STEP)
     function = density_run if command == "density" else fold_run
     names = protein.lattice.name, protein.model.name, protein.sequence
     return Request(command, method, *names, seed, parameters, function, estimate, 5e5 * protein.n)
@@ -65,13 +67,10 @@ def fold_request(
     seed: int = 0,
 ) -> Request:
     """Check the arguments of `fold`."""
-    if target is not None and not abs(target) < 1e9:
-        raise InputError(f"--target must be an energy, not {target}")
-    if target is not None and steps is None and time_limit is None:
-        time_limit = TARGET_SECONDS
+    if steps is not None and steps < (fewest := _FEWEST_STEPS_PER_MONOMER * protein.n):
+        raise InputError(f"--steps must be at least {fewest:,} for this chain")
     parameters = {
-        **read_budget(steps, time_limit, default_steps(protein)),
-        "target": None if target is None else float(target),
+        **read_search_budget(target, steps, time_limit, default_steps(protein)),
         "temperature": None if temperature is None else read_temperatures(temperature)[0],
     }
     return _request("fold", read_choice(method, FOLD_METHODS, "method"), protein, seed, parameters)
@@ -142,12 +141,9 @@ class DensityPlan:
         if self.method in CANONICAL and not self.temperatures:
             contact = protein.unit / protein.model.scale
             self.temperatures = [contact * value for value in SAMPLING_TEMPERATURES]
-        shared = read_budget(steps, time_limit, default_steps(protein)) | {
-            "learning_steps": read_count(learning_steps, "--learning-steps"),
-            "look_ahead": bool(look_ahead),
-        }
-        if shared["steps"] and (shared["learning_steps"] or 0) >= shared["steps"]:
-            raise InputError("--learning-steps must be fewer than --steps")
+        usual, fewest = default_steps(protein), _FEWEST_STEPS_PER_MONOMER * protein.n
+        shared = read_steps(steps, time_limit, learning_steps, usual, fewest)
+        shared["look_ahead"] = bool(look_ahead)
         self.requests = [
             _request("density", self.method, protein, seed, shared | {"temperature": value})
             for value in (self.temperatures if self.temperatures else (None,))
@@ -157,7 +153,7 @@ class DensityPlan:
         """Join the runs of each request."""
         everything = [run for runs in results for run in runs]
         best = best_of(self.protein, everything)
-        histograms = [_pool_runs(runs) for runs in results]
+        histograms = [pool_runs(runs) for runs in results]
         warnings = []
         if doubtful := [run for run in everything if run.details["weight_warnings"]]:
             share = f" in {len(doubtful)} of {len(everything)} runs" * (len(everything) > 1)
@@ -175,7 +171,8 @@ class DensityPlan:
         return Pooled(self.protein, self.method, Estimate(spectrum, samples), best, steps, warnings)
 
 
-def _pool_runs(runs: Sequence[StoredRun]) -> Histogram:
+def pool_runs(runs: Sequence[StoredRun]) -> Histogram:
+    """The histograms of one request's runs, as one."""
     usable = [run for run in runs if run.arrays["norms"].all()]
     if not any(len(run.arrays["energies"]) for run in usable):
         raise CheckError("too few tours finished to estimate anything: give more --steps or time")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from foldcensus.thermo_sources import Source
 from samplers.thermo import curves
 from samplers.thermo.estimate import whole
 from samplers.thermo.spectrum import Spectrum, jackknife_error
@@ -24,9 +25,11 @@ def value_and_error(name: str, replicas: np.ndarray) -> dict[str, float]:
     return {name: value, f"{name}_error": 0.0 if error < 1e-12 * abs(value) else error}
 
 
-def curve_rows(spectrum: Spectrum, temperatures: Sequence[float]) -> Rows:
+def curve_rows(source: Source, temperatures: Sequence[float]) -> Rows:
     """One row a temperature."""
-    values = curves.curves(spectrum, np.array(temperatures))
+    values = curves.curves(source.spectrum, np.array(temperatures))
+    if not source.is_absolute:
+        del values["free_energy"], values["entropy"]
     rows: Rows = [{"temperature": temperature} for temperature in temperatures]
     for name, replicas in values.items():
         for k, row in enumerate(rows):
@@ -34,16 +37,19 @@ def curve_rows(spectrum: Spectrum, temperatures: Sequence[float]) -> Rows:
     return rows
 
 
-def peak_rows(spectrum: Spectrum, temperatures: Sequence[float]) -> Rows:
+def peak_rows(source: Source, temperatures: Sequence[float]) -> Rows:
     """One row a local maximum within the range of the temperatures."""
     if min(temperatures) == max(temperatures):
         return []
-    return [peak._asdict() for peak in curves.peaks(spectrum, min(temperatures), max(temperatures))]
+    return [
+        peak._asdict()
+        for peak in curves.peaks(source.spectrum, min(temperatures), max(temperatures))
+    ]
 
 
-def distribution_rows(spectrum: Spectrum, temperatures: Sequence[float]) -> Rows:
+def distribution_rows(source: Source, temperatures: Sequence[float]) -> Rows:
     """One row a temperature and energy."""
-    rows = []
+    spectrum, rows = source.spectrum, []
     for temperature in temperatures:
         probabilities = curves.distribution(spectrum, temperature)[0]
         rows += [

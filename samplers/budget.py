@@ -27,9 +27,14 @@ class Budget:
             given += chunk
             self.spent += chunk
             yield chunk
-            if self._deadline is None and self.seconds is not None:
-                # The clock starts after the first chunk, which may have had to compile.
-                self._deadline = time.monotonic() + self.seconds
+            self.charge(0)
+
+    def charge(self, steps: int) -> None:
+        """Count work that has been done."""
+        self.spent += steps
+        if self._deadline is None and self.seconds is not None:
+            # The clock starts after the first chunk, which may have had to compile.
+            self._deadline = time.monotonic() + self.seconds
 
     def is_spent(self) -> bool:
         """Whether the run must stop."""
@@ -42,3 +47,11 @@ class Budget:
             None if self.steps is None else round(self.steps * fraction),
             None if self.seconds is None else self.seconds * fraction,
         )
+
+    def phases(self, fraction: float, learning_steps: int | None) -> tuple["Budget", "Budget"]:
+        """Budgets to learn and to measure. Given `learning_steps`, they replace its fraction."""
+        learning, measuring = self.share(fraction), self.share(1 - fraction)
+        if learning_steps is None:
+            return learning, measuring
+        left = self.steps and self.steps - learning_steps
+        return Budget(learning_steps), Budget(left, measuring.seconds)

@@ -40,6 +40,18 @@ def below(rng: np.ndarray, count: int) -> int:
     return (int(np.int64(next_word(rng) >> _U(24))) * count) >> 40
 
 
+@inline
+def centred(rng: np.ndarray) -> float:
+    """A number in [-1, 1)."""
+    return 2 * uniform(rng) - 1
+
+
+@inline
+def passes(rng: np.ndarray, cost: float) -> bool:
+    """True with probability min(1, exp(-cost)): the Metropolis criterion. False for a NaN."""
+    return bool(cost <= 0 or (cost < 40 and uniform(rng) < np.exp(-cost)))
+
+
 @hot
 def _draw(rng: np.ndarray) -> np.uint64:
     return next_word(rng)

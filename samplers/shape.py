@@ -1,4 +1,4 @@
-"""What is measured of a lattice conformation."""
+"""What is measured of a conformation."""
 
 import numpy as np
 
@@ -10,8 +10,19 @@ MOMENTS = 6
 
 
 @inline
+def add_sizes(sums: np.ndarray, ends: float, spread: float, weight: float, orbit: float) -> None:
+    """Add a chain with this squared end-to-end distance and squared radius of gyration."""
+    sums[WALKS] += weight
+    sums[CONFORMATIONS] += weight / orbit
+    sums[END_TO_END] += weight * np.sqrt(ends)
+    sums[END_TO_END_SQUARED] += weight * ends
+    sums[GYRATION] += weight * np.sqrt(spread)
+    sums[GYRATION_SQUARED] += weight * spread
+
+
+@inline
 def add_moments(sums: np.ndarray, positions: np.ndarray, orbits: np.ndarray, weight: float) -> None:
-    """Add a chain to one level's sums (Eqs. 10 and 11 of Bachmann and Janke)."""
+    """Add a lattice chain to one level's sums (Eqs. 10 and 11 of Bachmann and Janke)."""
     n = len(positions)
     ends, spread, span = 0, 0, 0
     for axis in range(3):
@@ -22,9 +33,4 @@ def add_moments(sums: np.ndarray, positions: np.ndarray, orbits: np.ndarray, wei
         ends += (positions[n - 1, axis] - positions[0, axis]) ** 2
         spread += n * squares - total * total
         span += n * squares != total * total
-    sums[WALKS] += weight
-    sums[CONFORMATIONS] += weight / orbits[span - 1]
-    sums[END_TO_END] += weight * np.sqrt(ends)
-    sums[END_TO_END_SQUARED] += weight * ends
-    sums[GYRATION] += weight * np.sqrt(spread) / n
-    sums[GYRATION_SQUARED] += weight * spread / (n * n)
+    add_sizes(sums, ends, spread / (n * n), weight, orbits[span - 1])

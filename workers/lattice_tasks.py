@@ -47,12 +47,7 @@ def density_run(request: Request, number: int) -> RunResult:
     """One run of `density`."""
     protein, options = protein_of(request), request.parameters
     whole = Budget(options["steps"], options["time_limit"])
-    learning, measuring = whole.share(LEARNING_SHARE), whole.share(1 - LEARNING_SHARE)
-    if options["learning_steps"] is not None:
-        learning = Budget(options["learning_steps"])
-        measuring = Budget(
-            whole.steps and whole.steps - options["learning_steps"], measuring.seconds
-        )
+    learning, measuring = whole.phases(LEARNING_SHARE, options["learning_steps"])
     rng = stream(request.seed, number, zlib.crc32(repr(options["temperature"]).encode()))
     found = measure(
         protein,

@@ -133,6 +133,8 @@ def connected(address: str | None, workers: int, interrupts: Interrupts) -> Iter
         stack.enter_context(
             _settings(address is None or (address != "auto" and _is_loopback(address)))
         )
+        # Ray would print lost workers to standard output. The coordinator reports them itself.
+        stack.enter_context(patch("ray._private.worker.listen_error_messages", _skip))
         if address is None:
             short = len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_FOLDER
             folder = tempfile.TemporaryDirectory(

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from catalog.runs import Run
+from catalog.runs import Run, RunStore
 from enumerator.errors import InputError
+from workers.job import Job
 from workers.version import __version__, provenance
 
 
@@ -42,6 +43,7 @@ class Request:
     seconds: float  # the estimated CPU time of one run
     memory_bytes: float = 50e6
     disk_bytes: float = 20e3
+    job: Callable[[RunStore, "Request", int], Job] | None = None  # for a run of many tasks
 
     def __post_init__(self) -> None:
         if not 0 <= self.seed < 2**63:
@@ -91,6 +93,12 @@ class StoredRun:
             return {}
         with np.load(io.BytesIO(self.archive), allow_pickle=False) as archive:
             return dict(archive)
+
+
+def estimated_seconds(parameters: Mapping[str, Any], seconds_per_step: float) -> float:
+    """The CPU time of a run with these `steps` and `time_limit`."""
+    steps, seconds = parameters["steps"], parameters["time_limit"]
+    return float(min(filter(None, (steps and steps * seconds_per_step, seconds))))
 
 
 def catalog_rows(request: Request, number: int, result: RunResult, cpu_seconds: float) -> Run:

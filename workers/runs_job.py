@@ -21,9 +21,7 @@ class RunsJob(Job):
     checkpoint_seconds = 1.0
 
     def __init__(self, store: Store, requests: Sequence[Request], runs: int) -> None:
-        if not 1 <= runs <= MAX_RUNS:
-            raise InputError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}")
-        self._requests = list({request.id: request for request in requests}.values())
+        self._requests = list(requests)
         self._runs = runs
         self._store = RunStore(store)
         identity = "".join(request.id for request in self._requests).encode()
@@ -85,19 +83,33 @@ class RunsJob(Job):
     def close(self) -> None:
         self._workspace.release()
 
-    def results(self) -> dict[str, list[StoredRun]]:
-        """Each request's runs, in order, once the job has finished."""
-        found = defaultdict(list)
-        for row in self._store.load({request.id for request in self._requests}, self._runs):
-            found[row["request_id"]].append(StoredRun.from_row(row))
-        return found
+
+def jobs_for(store: Store, requests: Sequence[Request], runs: int) -> list[Job]:
+    """The jobs that bring each request to this many runs."""
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}")
+    distinct, stored = {request.id: request for request in requests}.values(), RunStore(store)
+    plain = [request for request in distinct if request.job is None]
+    jobs: list[Job] = [RunsJob(store, plain, runs)] if plain else []
+    return jobs + [
+        request.job(stored, request, number)
+        for request in distinct
+        if request.job is not None
+        for number in range(runs)
+    ]
+
+
+def stored_runs(store: Store, requests: Sequence[Request], runs: int) -> list[list[StoredRun]]:
+    """Each request's first runs, in order."""
+    found = defaultdict(list)
+    for row in RunStore(store).load({request.id for request in requests}, runs):
+        found[row["request_id"]].append(StoredRun.from_row(row))
+    return [found[request.id] for request in requests]
 
 
 def obtain(
     store: Store, requests: Sequence[Request], runs: int, execution: Execution
 ) -> list[list[StoredRun]]:
     """The runs of each request, computing those that the catalog lacks."""
-    job = RunsJob(store, requests, runs)
-    run_jobs([job], execution, store)
-    results = job.results()
-    return [results[request.id] for request in requests]
+    run_jobs(jobs_for(store, requests, runs), execution, store)
+    return stored_runs(store, requests, runs)

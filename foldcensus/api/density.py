@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from catalog.store import Store
-from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike
+from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike, check_plot
 from foldcensus.sampling import DensityPlan, read_protein
 from workers.launch import Execution
 from workers.runs_job import obtain
@@ -42,15 +42,14 @@ def density(
     plan = DensityPlan(
         protein, method, temperature, steps, time_limit, learning_steps, look_ahead, seed
     )
-    if plot is not None:
-        from foldcensus.plots import figure, thermodynamics
-
-        figure.check_path(plot)
+    check_plot(plot)
     execution = Execution(engine, address, workers, progress)
     pooled = plan.pool(obtain(Store(catalog), plan.requests, runs, execution))
     for warning in pooled.warnings:
         log.warning("not converged: %s", warning)
     levels = pooled.estimate.rows()
     if plot is not None:
+        from foldcensus.plots import figure, thermodynamics
+
         figure.save(thermodynamics.densities({plan.method: levels}), plot)
     return pooled.summary() | {"runs": runs, "seed": seed, "density": levels}

@@ -44,6 +44,11 @@ Runs = Annotated[int, Option(metavar="K", help="Independent runs in all; stored 
 Seed = Annotated[int, Option(metavar="NUMBER", help="The seed that every run's stream comes from.")]
 Steps = Annotated[float | None, Option(metavar="COUNT", help="The work of each run, such as 1e8.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The wall time of each run.")]
+LearningSteps = Annotated[
+    float | None, Option(metavar="COUNT", help="Those that learn the weights, to replay a run.")
+]
+Target = Annotated[float | None, Option(metavar="E", help="Stop at this energy; exit 1 if missed.")]
+Dimension = Annotated[int, Option(metavar="2|3", help="Of an off-lattice chain.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")]
 Effort = Annotated[str, Option(metavar="quick|full", help="How much to compute.")]
 Plots = Annotated[

@@ -10,6 +10,7 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
+from enumerator.errors import CheckError
 from foldcensus.cli.options import Style
 
 _ROWS_THAT_SET_WIDTHS = 1000
@@ -159,3 +160,11 @@ def print_findings(findings: dict[str, Any], style: Style) -> None:
             print_rows(table["rows"], style)
             print()
         print("\n".join(findings["notes"]))
+
+
+def check_target(result: dict[str, Any]) -> None:
+    """Fail, once a search's result is printed, if it missed its target."""
+    if result["reached_target"] is False:
+        raise CheckError(
+            f"the target {result['target']:g} was missed: the best is {result['energy']:g}"
+        )

@@ -16,7 +16,7 @@ app = Typer(
 
 
 def _reproduce(name: str, parameters: dict[str, Any]) -> None:
-    findings = foldcensus.reproduce(name, **o.arguments(parameters), progress=True)
+    findings = foldcensus.reproduce(name, **o.arguments(parameters, "name"), progress=True)
     print_findings(findings, parameters["style"])
     if not findings["ok"]:
         raise foldcensus.CheckError("; ".join(findings["failures"]))
@@ -40,19 +40,22 @@ def census(
     _reproduce("census", locals())
 
 
-@app.command()
-def chain_growth(
-    effort: o.Effort = "quick",
-    seed: o.Seed = 0,
-    plots: o.Plots = None,
-    catalog: o.Catalog = DEFAULT_CATALOG,
-    style: o.Format = o.Style.TABLE,
-    engine: o.Engine = "auto",
-    address: o.Address = None,
-    workers: o.Workers = None,
-) -> None:
-    """Bachmann and Janke's Tables I and II, their 42mer and 103mer, and their figures.
+def _add_sampled(name: str, summary: str) -> None:
+    def command(
+        effort: o.Effort = "quick",
+        seed: o.Seed = 0,
+        plots: o.Plots = None,
+        catalog: o.Catalog = DEFAULT_CATALOG,
+        style: o.Format = o.Style.TABLE,
+        engine: o.Engine = "auto",
+        address: o.Address = None,
+        workers: o.Workers = None,
+    ) -> None:
+        _reproduce(name, locals())
 
-    Example: foldcensus reproduce chain-growth --effort quick
-    """
-    _reproduce("chain-growth", locals())
+    example = f"Example: foldcensus reproduce {name} --effort quick"
+    app.command(name, help=f"{summary}\n\n{example}")(command)
+
+
+_add_sampled("chain-growth", "Bachmann and Janke's Tables I and II, 42mer, 103mer and figures.")
+_add_sampled("ab", "The AB model's ground states in 2D, and low energies to reach in 3D.")

@@ -7,7 +7,7 @@ from typer import Option
 import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import print_result, print_rows
+from foldcensus.cli.output import check_target, print_result, print_rows
 
 _GROWTH = "multicanonical-is, multicanonical-ss, npermis, npermss, perm, rosenbluth"
 
@@ -24,10 +24,7 @@ def density(
     ] = None,
     steps: o.Steps = None,
     time_limit: o.TimeLimit = None,
-    learning_steps: Annotated[
-        float | None,
-        Option(metavar="COUNT", help="Those that learn the weights; default: a fifth."),
-    ] = None,
+    learning_steps: o.LearningSteps = None,
     look_ahead: Annotated[bool, Option(help="Steer by more than the paper does.")] = True,
     runs: o.Runs = 1,
     seed: o.Seed = 0,
@@ -50,9 +47,7 @@ def fold(
     method: Annotated[str, Option(metavar="M", help=f"auto, guided, {_GROWTH}.")] = "auto",
     model: o.Model = "hp",
     lattice: o.Lattice = "cubic",
-    target: Annotated[
-        float | None, Option(metavar="E", help="Stop at this energy; exit 1 if missed.")
-    ] = None,
+    target: o.Target = None,
     temperature: Annotated[
         float | None, Option(metavar="T", help="In place of the method's own.")
     ] = None,
@@ -72,10 +67,7 @@ def fold(
     """
     result = foldcensus.fold(**o.arguments(locals()), progress=True)
     print_result(result, style)
-    if result["reached_target"] is False:
-        raise foldcensus.CheckError(
-            f"the target {target:g} was missed: the best is {result['energy']:g}"
-        )
+    check_target(result)
 
 
 def thermo(
@@ -83,8 +75,9 @@ def thermo(
     method: Annotated[
         str, Option(metavar="M", help="auto, exact, or a method of density.")
     ] = "auto",
-    model: o.Model = "hp",
+    model: Annotated[str, Option(metavar="NAME", help="hp, mhp, ab1 or ab2.")] = "hp",
     lattice: o.Lattice = "cubic",
+    dimension: o.Dimension = 3,
     temperature: Annotated[
         str | None, o.temperatures("Where to evaluate.", "--temperature", "--temperatures")
     ] = None,
@@ -92,6 +85,7 @@ def thermo(
     sample_at: Annotated[str | None, o.temperatures("Where a canonical method runs.")] = None,
     steps: o.Steps = None,
     time_limit: o.TimeLimit = None,
+    learning_steps: o.LearningSteps = None,
     runs: o.Runs = 1,
     seed: o.Seed = 0,
     plot: o.Plot = None,

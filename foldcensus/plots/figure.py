@@ -2,27 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from enumerator.errors import InputError
 from foldcensus.arguments import PathLike
 
-FORMATS = (".png", ".svg", ".pdf")
 Rows = Sequence[dict[str, Any]]
-
-
-def check_path(path: PathLike) -> None:
-    """Refuse a file that could not be written, before any work is done for it."""
-    target = Path(path)
-    if target.suffix.lower() not in FORMATS:
-        raise InputError(f"cannot draw {target}: its name must end in {', '.join(FORMATS)}")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot draw {target}: there is no folder {target.parent}")
 
 
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:

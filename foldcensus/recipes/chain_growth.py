@@ -14,6 +14,7 @@ from foldcensus.recipes.findings import Findings
 from foldcensus.recipes.hp_benchmarks import BENCHMARKS
 from foldcensus.recipes.setting import Setting
 from foldcensus.sampling import DensityPlan, Pooled, best_of, fold_request, read_protein
+from foldcensus.thermo_sources import growth_source
 from samplers.thermo.curves import curves
 from samplers.thermo.estimate import FEW_SAMPLES
 
@@ -130,11 +131,10 @@ def _figures(pooled: dict[str, Pooled]) -> dict[str, Figure]:
         return thermodynamics.densities({name: pooled[name].estimate.rows() for name in names})
 
     def against_temperature(names: list[str], *quantities: str) -> Figure:
-        spectra = {name: pooled[name].estimate.spectrum for name in names}
-        rows = {name: thermo_rows.curve_rows(s, _TEMPERATURES) for name, s in spectra.items()}
+        rows = {n: thermo_rows.curve_rows(growth_source(pooled[n]), _TEMPERATURES) for n in names}
         return thermodynamics.curves(rows, quantities or tuple(thermodynamics.LABELS))
 
-    helix, designed = pooled["42"].estimate.spectrum, [n for n in PRINTED if n.startswith("48")]
+    helix, designed = growth_source(pooled["42"]), [n for n in PRINTED if n.startswith("48")]
     ranges = np.arange(24, 31) / 100, np.arange(10, 21) / 20
     shapes = "specific_heat", "end_to_end", "radius_of_gyration"
     return {
@@ -176,7 +176,7 @@ def run(**options: Any) -> Findings:
     findings.add_table(
         "Table II, the 42mer and the 103mer: degeneracies at the printed energy", rows
     )
-    peaks = thermo_rows.peak_rows(pooled["42"].estimate.spectrum, [0.15, 1.0])
+    peaks = thermo_rows.peak_rows(growth_source(pooled["42"]), [0.15, 1.0])
     findings.add_table("Peaks of the 42mer (printed: 0.24 to 0.28, and 0.53 to 0.73)", peaks)
     if missed := [row["no."] for row in rows if row["remark"] == "not reached"]:
         findings.notes.append(

@@ -9,9 +9,10 @@ from samplers.budget import Budget
 from samplers.growth import kernel
 from samplers.growth.chain import TAKEN, new_chain
 from samplers.growth.look_ahead import LookAhead
-from samplers.growth.tally import BEST, BLOCKS, NEVER, TARGET, new_tally
+from samplers.growth.tally import BEST, NEVER, TARGET, new_tally
 from samplers.protein import Protein
 from samplers.shape import WALKS
+from samplers.thermo.blocks import BLOCKS
 from samplers.thermo.spectrum import Histogram
 
 CHUNK = 1 << 20

@@ -8,8 +8,8 @@ from enumerator.jit import hot
 from samplers.growth.chain import Chain
 from samplers.protein import Protein
 from samplers.shape import MOMENTS, WALKS, add_moments
+from samplers.thermo.blocks import BLOCKS
 
-BLOCKS = 32
 BEST, TARGET, OPEN_LEVELS = range(3)
 NEVER = 1 << 62
 

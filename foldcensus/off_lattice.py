@@ -1,0 +1,75 @@
+"""From a user's words to requests for off-lattice runs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from enumerator.errors import InputError
+from enumerator.sequence import read_sequence
+from foldcensus.arguments import read_choice, read_search_budget, read_steps
+from samplers.ab import model as ab
+from samplers.optimize.minimize import METHODS, check_settings
+from workers.evolution_job import EvolutionJob
+from workers.off_lattice_tasks import minimize_run, multicanonical_run
+from workers.runs import Request, StoredRun, estimated_seconds
+
+DEFAULT_METHOD = "basin-hopping"
+_SPELLINGS = {"auto": DEFAULT_METHOD, "tunneling": "tunnelling", "tunneling-exp": "tunnelling-exp"}
+
+
+def _read_chain(sequence: str, model: str, dimension: int) -> tuple[str, str]:
+    model, sequence = read_choice(model, ab.MODELS, "model"), read_sequence(sequence, "AB")
+    ab.check_chain(sequence, model, dimension)
+    return model, sequence
+
+
+def minimize_request(
+    sequence: str,
+    method: str = "auto",
+    model: str = "ab1",
+    dimension: int = 3,
+    target: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    steps: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Request:
+    """Check the arguments of `minimize`."""
+    model, sequence = _read_chain(sequence, model, dimension)
+    method, n = read_choice(_SPELLINGS.get(method, method), METHODS, "method"), len(sequence)
+    parameters = read_search_budget(target, steps, time_limit, min(20_000 * n * n, 3 * 10**7))
+    parameters |= {"dimension": dimension, "settings": check_settings(method, settings or {})}
+    uses_gradients = method in ("basin-hopping", "genetic")
+    seconds = estimated_seconds(parameters, 2e-7 + (6e-10 if uses_gradients else 1e-10) * n * n)
+    job = EvolutionJob if method == "evolution" else None
+    return Request(
+        "minimize", method, None, model, sequence, seed, parameters, minimize_run, seconds, job=job
+    )
+
+
+def lowest_run(runs: Sequence[StoredRun]) -> StoredRun:
+    """The run of `minimize` that got lowest."""
+    return min(runs, key=lambda run: run.details["energy"])
+
+
+def multicanonical_request(
+    sequence: str,
+    model: str,
+    dimension: int,
+    between: Sequence[float],
+    steps: float | None = None,
+    time_limit: float | None = None,
+    learning_steps: float | None = None,
+    seed: int = 0,
+) -> Request:
+    """A run that serves every temperature from the lowest to the highest of `between`."""
+    model, sequence = _read_chain(sequence, model, dimension)
+    if min(between) < 0.01 or max(between) > 10:
+        raise InputError("an AB chain is sampled at temperatures from 0.01 to 10")
+    n = len(sequence)
+    parameters = read_steps(
+        steps, time_limit, learning_steps, min(400_000 * n * n, 3 * 10**8), 10_000
+    )
+    parameters |= {"dimension": dimension, "between": [min(between), max(between)]}
+    seconds = estimated_seconds(parameters, 1.5e-7 + 1e-10 * n * n)
+    names = "thermo", "multicanonical", None, model, sequence
+    return Request(*names, seed, parameters, multicanonical_run, seconds, 2e8, 2e6)

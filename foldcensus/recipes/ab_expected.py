@@ -1,0 +1,57 @@
+"""Energies of the AB model, which are only compared with."""
+
+# Model I in 2D: the ground state's energy, and its bend angles over pi. From Stillinger,
+# Head-Gordon and Hirshfeld, Phys. Rev. E 48, 1469, Table I.
+PLANAR: dict[str, tuple[float, tuple[float, ...]]] = {
+    "AAA": (-0.65821, (0.61866,)),
+    "AAB": (0.03223, (0.0,)),
+    "ABA": (-0.65821, (0.61866,)),
+    "ABB": (0.03223, (0.0,)),
+    "BAB": (-0.03027, (0.0,)),
+    "BBB": (-0.03027, (0.0,)),
+    "AAAA": (-1.67633, (0.61839, 0.3392)),
+    "AAAB": (-0.58527, (0.61759, -0.0513)),
+    "AABA": (-1.45098, (0.3327, 0.6218)),
+    "AABB": (0.06720, (0.0, 0.0)),
+    "ABAB": (-0.64938, (0.61767, -0.0667)),
+    "ABBA": (-0.03617, (0.4769, 0.4769)),
+    "ABBB": (0.00470, (0.0, 0.0)),
+    "BAAB": (0.06172, (0.0, 0.0)),
+    "BABB": (-0.00078, (0.0, 0.0)),
+    "BBBB": (-0.13974, (0.55828, 0.3518)),
+    "AAAAA": (-2.84828, (0.33597, 0.62022, 0.04543)),
+    "AAAAB": (-1.58944, (0.61898, 0.33748, -0.06894)),
+    "AAABA": (-2.44493, (0.29723, 0.33306, 0.62176)),
+    "AAABB": (-0.54688, (0.61756, -0.05373, -0.00168)),
+    "AABAA": (-2.53170, (0.32943, 0.62354, 0.04551)),
+    "AABAB": (-1.34774, (0.33269, 0.62133, -0.54574)),
+    "AABBA": (-0.92662, (0.16722, 0.48228, 0.47327)),
+    "AABBB": (0.04017, (0.0, 0.0, 0.0)),
+    "ABAAB": (-1.37647, (0.62222, 0.3311, -0.06303)),
+    "ABABA": (-2.22020, (0.619, 0.04739, 0.619)),
+    "ABABB": (-0.61680, (0.61765, -0.07104, -0.00224)),
+    "ABBAB": (-0.00565, (0.4788, 0.47341, -0.14184)),
+    "ABBBA": (-0.39804, (0.24576, 0.55551, 0.24576)),
+    "ABBBB": (-0.06596, (0.05489, -0.34237, -0.56178)),
+    "BAAAB": (-0.52108, (0.03924, -0.61671, 0.03924)),
+    "BAABB": (0.09621, (0.0, 0.0, 0.0)),
+    "BABAB": (-0.64803, (0.05328, -0.61682, 0.05328)),
+    "BABBB": (-0.18266, (0.5692, 0.33574, 0.26659)),
+    "BBABB": (-0.24020, (0.31773, 0.57642, 0.09738)),
+    "BBBBB": (-0.45266, (0.34345, 0.56501, 0.09318)),
+}
+
+# Sequence, and the energies to reach in 3D with models I and II. Those of F13 have been recomputed.
+# The others are unconfirmed: they are neither published values nor records.
+TARGETS = {
+    "F13": ("ABBABBABABBAB", -4.9746, -26.5066),
+    "F21": ("BABABBABABBABBABABBAB", -12.3266, -52.917),
+    "F34": ("ABBABBABABBABBABABBABABBABBABABBAB", -25.5113, -97.7321),
+    "F55": ("BABABBABABBABBABABBABABBABBABABBABBABABBABABBABBABABBAB", -42.428, -173.9803),
+    "20.1": ("BAAAAAABAAAABAABAABB", -33.81, -58.317),
+    "20.2": ("BAABAAAABABAABAAAAAB", -33.926, -58.914),
+    "20.3": ("AAAABBAAAABAABAAABBA", -33.582, -59.338),
+    "20.4": ("AAAABAABABAABBAAABAA", -34.498, -59.079),
+    "20.5": ("BAABBAAABBBABABAABAB", -19.653, -51.566),
+    "20.6": ("AAABBABBABABBABABABA", -19.326, -53.417),
+}

@@ -1,0 +1,71 @@
+"""Structures with coordinates: finding them in the catalog, and writing them as XYZ or PDB."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from enumerator.errors import InputError
+from foldcensus.arguments import PathLike, check_output
+
+FORMATS = (".pdb", ".xyz")
+BOND_ANGSTROMS = 3.8
+_HYDROPHOBIC = "HA"
+
+
+class Structure(NamedTuple):
+    """A chain of beads with unit bonds."""
+
+    model: str
+    sequence: str
+    energy: float
+    coordinates: Sequence[Sequence[float]]
+
+
+def stored(run_id: str, catalog: PathLike) -> Structure:
+    """The best structure of a run."""
+    from foldcensus.api.sql import sql
+
+    query = "SELECT model, sequence, energy, coordinates FROM minima WHERE run_id = ?"
+    if not (rows := sql(query, [run_id], catalog=catalog)):
+        raise InputError(f"no structure has the run id {run_id!r}: see `SELECT run_id FROM minima`")
+    return Structure(**rows[0])
+
+
+def _title(structure: Structure) -> str:
+    return f"foldcensus model={structure.model} energy={structure.energy:.10g}"
+
+
+def _xyz(structure: Structure) -> list[str]:
+    """In bond lengths and to full precision, with carbon for H or A and oxygen for P or B."""
+    beads = zip(structure.sequence, structure.coordinates, strict=True)
+    return [
+        str(len(structure.sequence)),
+        f"{_title(structure)} sequence={structure.sequence}",
+        *(
+            f"{'C' if letter in _HYDROPHOBIC else 'O'} {x!r} {y!r} {z!r}"
+            for letter, (x, y, z) in beads
+        ),
+    ]
+
+
+def _pdb(structure: Structure) -> list[str]:
+    """CA atoms, in leucine for H or A and serine for P or B."""
+    places, n = np.array(structure.coordinates, float) * BOND_ANGSTROMS, len(structure.sequence)
+    places -= np.minimum(places.min(axis=0) + 999, 0)  # A column holds -999.999 to 9999.999.
+    lines = [f"REMARK   1 {_title(structure)}"]
+    for k, (letter, (x, y, z)) in enumerate(zip(structure.sequence, places, strict=True), 1):
+        residue = "LEU" if letter in _HYDROPHOBIC else "SER"
+        lines.append(
+            f"ATOM  {k:5d}  CA  {residue} A{k:4d}    {x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00{'C':>12}"
+        )
+    for k in range(1, n + 1):
+        lines.append("CONECT" + "".join(f"{j:5d}" for j in (k, k - 1, k + 1) if 1 <= j <= n))
+    return [line.ljust(80) for line in (*lines, "END")]
+
+
+def write(structure: Structure, path: PathLike) -> None:
+    """Write the format that the file's name asks for."""
+    lines = _pdb(structure) if check_output(path, FORMATS) == ".pdb" else _xyz(structure)
+    Path(path).write_text("\n".join(lines) + "\n")

@@ -1,0 +1,1 @@
+"""The off-lattice AB model."""

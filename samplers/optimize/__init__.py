@@ -1,0 +1,1 @@
+"""The optimisers of chapter 6 of Schug's thesis, each written once for any `landscape`."""

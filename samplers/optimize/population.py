@@ -1,0 +1,46 @@
+"""A set of structures that keeps its variety (section 6.4)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from enumerator.jit import hot
+from samplers.optimize.landscape import Landscape, distance, start_randomly, structures
+from samplers.reals import copy
+
+
+class Population(NamedTuple):
+    """Structures and their energies."""
+
+    structures: np.ndarray
+    energies: np.ndarray
+
+
+def new_population(landscape: Landscape, size: int, rng: np.ndarray) -> Population:
+    """Random structures."""
+    members = structures(landscape, size)
+    return Population(members, np.array([start_randomly(landscape, m, rng) for m in members]))
+
+
+@hot
+def offer(
+    landscape: Landscape, population: Population, structure: np.ndarray, energy: float, near: float
+) -> int:
+    """A structure competes with its nearest member if that is `near`, and else with the worst.
+
+    Return the member that it replaced, or -1.
+    """
+    rival, nearest = 0, near
+    for k in range(len(population.energies)):
+        rival = k if population.energies[k] > population.energies[rival] else rival
+    if not energy < population.energies[rival]:
+        return -1
+    for k in range(len(population.energies)):
+        apart = distance(landscape, structure, population.structures[k])
+        if apart < nearest:
+            rival, nearest = k, apart
+    if not energy < population.energies[rival] - 1e-6:
+        return -1
+    copy(population.structures[rival], structure)
+    population.energies[rival] = energy
+    return rival
