@@ -78,11 +78,16 @@ def scipy_seconds(chain: Chain, target: float, seed: int, limit: float) -> tuple
     return time.process_time() - start, found.fun <= target + TARGET_TOLERANCE
 
 
+def _compile(chain: Chain, method: str) -> None:
+    minimize(chain, method, {}, None, stream(0), Budget(10 * chain.scales.chunk))
+
+
 def beside_scipy(model: str, seeds: int) -> None:
     """CPU time for each hit of the 13mer's minimum."""
     sequence, target = TARGETS["F13"][0], TARGETS["F13"][1:][MODELS.index(model)]
     chain = new_chain(sequence, model, 3)
     scipy_seconds(chain, target, 0, 0)  # compile
+    _compile(chain, DEFAULT_METHOD)
     ours = []
     for seed in range(seeds):
         start = time.process_time()
@@ -113,7 +118,7 @@ def main() -> None:
         cells, used = [], 0.0
         for name, model in cases:
             chain = new_chain(TARGETS[name][0], model, 3)
-            minimize(chain, method, {}, None, stream(0), Budget(3 * chain.scales.chunk))  # compile
+            _compile(chain, method)
             energies = []
             for seed in range(options.seeds):
                 start, budget = time.process_time(), Budget(seconds=options.seconds)

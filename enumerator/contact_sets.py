@@ -79,6 +79,13 @@ def words_of(pairs: list[tuple[int, int]]) -> np.ndarray:
     """The set that holds these contacts."""
     bits = np.zeros(64 * WORDS, np.uint8)
     bits[[PAIRS.index(pair) for pair in pairs]] = 1
+    return words_of_bits(bits)
+
+
+def words_of_bits(present: np.ndarray) -> np.ndarray:
+    """The set that holds contact k wherever `present[k]`."""
+    bits = np.zeros(64 * WORDS, np.uint8)
+    bits[: len(present)] = present
     return np.packbits(bits, bitorder="little").view("<i8")
 
 

@@ -1,13 +1,15 @@
 """One sequence's exact density of states, summed over contact sets."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from enumerator.bits import popcount
+from enumerator.class_tree import MIN_MONOMERS, ClassTree, Shard
 from enumerator.conformation import canonical, sites_of
-from enumerator.contact_sets import PAIRS, WORDS, ContactSets, words_of
+from enumerator.contact_sets import PAIRS, WORDS, ContactSets, pack, words_of
 from enumerator.jit import hot
 from enumerator.lattice import Lattice
 from enumerator.models import Model
@@ -83,3 +85,24 @@ def contact_free_sets(lattice: Lattice, n: int) -> ContactSets:
     return ContactSets(
         np.zeros((1, WORDS), np.int64), np.array([len(conformations)]), np.array([len(walks)])
     )
+
+
+def count_sets(sequence: str, model: Model, chunks: Iterable[ContactSets]) -> ExactDensity:
+    """The density over some contact sets."""
+    counter, density = DensityCounter(sequence, model), ExactDensity({})
+    for sets in chunks:
+        density.add(counter.count(sets))
+    return density
+
+
+def density_shard(lattice: Lattice, model: Model, sequence: str, shard: Shard) -> ExactDensity:
+    """The density over one shard's contact sets."""
+    batches = ClassTree(lattice, len(sequence), shard).batches()
+    return count_sets(sequence, model, (pack(len(sequence), batch) for batch in batches))
+
+
+def whole_density(lattice: Lattice, model: Model, sequence: str) -> ExactDensity:
+    """The density of a short chain, in one piece."""
+    if len(sequence) < MIN_MONOMERS:
+        return count_sets(sequence, model, [contact_free_sets(lattice, len(sequence))])
+    return density_shard(lattice, model, sequence, Shard())

@@ -13,10 +13,12 @@ from workers.version import __version__
 
 if TYPE_CHECKING:
     from foldcensus.api.census import census
+    from foldcensus.api.cubes import cubes
     from foldcensus.api.density import density
     from foldcensus.api.exact import exact
     from foldcensus.api.export import export
     from foldcensus.api.fold import fold
+    from foldcensus.api.kinetics import kinetics
     from foldcensus.api.minimize import minimize
     from foldcensus.api.repair import repair
     from foldcensus.api.reproduce import reproduce
@@ -37,10 +39,12 @@ __all__ = [
     "QueryError",
     "__version__",
     "census",
+    "cubes",
     "density",
     "exact",
     "export",
     "fold",
+    "kinetics",
     "minimize",
     "open_catalog",
     "repair",

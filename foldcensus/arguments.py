@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from enumerator.errors import InputError
-from enumerator.models import Model, get_model
+from enumerator.models import CENSUS_MODELS, Model, get_model
 
 DEFAULT_CATALOG = "foldcensus-catalog"
 PathLike = str | os.PathLike[str]
@@ -47,7 +47,15 @@ def read_models(names: str | Iterable[str]) -> list[Model]:
     listed = names.split(",") if isinstance(names, str) else list(names)
     if not listed:
         raise InputError("no model was given")
-    return list(dict.fromkeys(get_model(name.strip()) for name in listed))
+    models = list(dict.fromkeys(get_model(name.strip()) for name in listed))
+    if others := [model.name for model in models if model not in CENSUS_MODELS]:
+        raise InputError(f"the census covers hp and mhp, not {others[0]}: `exact` takes that one")
+    return models
+
+
+def read_model(name: str, energies: Numbers | None = None) -> Model:
+    """One model. `energies` are those of like and unlike contacts, as "-3,-1" or a pair."""
+    return get_model(name, None if energies is None else read_numbers(energies, "--energies"))
 
 
 def read_choice(name: str, choices: Collection[str], what: str) -> str:

@@ -32,6 +32,7 @@ def minimize_request(
     steps: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
+    runs: int = 1,
 ) -> Request:
     """Check the arguments of `minimize`."""
     model, sequence = _read_chain(sequence, model, dimension)
@@ -41,9 +42,8 @@ def minimize_request(
     uses_gradients = method in ("basin-hopping", "genetic")
     seconds = estimated_seconds(parameters, 2e-7 + (6e-10 if uses_gradients else 1e-10) * n * n)
     job = EvolutionJob if method == "evolution" else None
-    return Request(
-        "minimize", method, None, model, sequence, seed, parameters, minimize_run, seconds, job=job
-    )
+    names = "minimize", method, None, model, sequence
+    return Request(*names, seed, parameters, minimize_run, seconds, job=job, runs=runs)
 
 
 def lowest_run(runs: Sequence[StoredRun]) -> StoredRun:
@@ -60,6 +60,7 @@ def multicanonical_request(
     time_limit: float | None = None,
     learning_steps: float | None = None,
     seed: int = 0,
+    runs: int = 1,
 ) -> Request:
     """A run that serves every temperature from the lowest to the highest of `between`."""
     model, sequence = _read_chain(sequence, model, dimension)
@@ -72,4 +73,4 @@ def multicanonical_request(
     parameters |= {"dimension": dimension, "between": [min(between), max(between)]}
     seconds = estimated_seconds(parameters, 1.5e-7 + 1e-10 * n * n)
     names = "thermo", "multicanonical", None, model, sequence
-    return Request(*names, seed, parameters, multicanonical_run, seconds, 2e8, 2e6)
+    return Request(*names, seed, parameters, multicanonical_run, seconds, 2e8, 2e6, runs=runs)

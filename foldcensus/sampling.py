@@ -1,6 +1,6 @@
 """From a user's words to requests for lattice runs, and from stored runs to one estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,53 +8,68 @@ import numpy as np
 
 from enumerator.errors import CheckError, InputError
 from enumerator.lattice import get_lattice
-from enumerator.models import get_model
 from enumerator.sequence import read_sequence
 from foldcensus.arguments import (
     Numbers,
     read_choice,
+    read_model,
     read_search_budget,
     read_steps,
     read_temperatures,
 )
+from foldcensus.plan import Plan, Results
 from samplers.growth.density import CANONICAL, MULTICANONICAL
 from samplers.protein import Protein
 from samplers.search import METHODS as FOLD_METHODS
 from samplers.thermo.estimate import Estimate
 from samplers.thermo.spectrum import Histogram, on_common_levels, pool
 from workers.lattice_tasks import density_run, fold_run, minimum_of
-from workers.runs import Request, StoredRun, estimated_seconds
+from workers.runs import Request, RunResult, StoredRun, estimated_seconds
 
-DENSITY_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL)
+GROWTH_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL)
+DENSITY_METHODS = (*GROWTH_METHODS, "metropolis")
 SAMPLING_TEMPERATURES = (0.3, 0.5, 0.8, 1.5, 3.0)  # Bachmann and Janke's, for contacts of -1
 _SECONDS_PER_STEP = 1.4e-7
 _FEWEST_STEPS_PER_MONOMER = 100
+_BYTES_PER_SCORE = 1600
 
 
-def read_protein(sequence: str, model: str, lattice: str) -> Protein:
-    """Check the three names that make a protein."""
-    energies = get_model(model)
-    return Protein(get_lattice(lattice), energies, read_sequence(sequence, energies.letters))
+def read_protein(
+    sequence: str, model: str | None, lattice: str, energies: Numbers | None = None
+) -> Protein:
+    """Check the names that make a protein. With no model, the letters choose one."""
+    if model is None:
+        model = "hp" if energies is None and set(sequence) & set("HPhp") else "like-unlike"
+    contacts = read_model(model, energies)
+    return Protein(get_lattice(lattice), contacts, read_sequence(sequence, contacts.letters))
 
 
 def describe(protein: Protein) -> dict[str, Any]:
     """The keys that open every result."""
     names = {"lattice": protein.lattice.name, "model": protein.model.name}
-    return {"sequence": protein.sequence, **names, "n": protein.n}
+    return {"sequence": protein.sequence, **names, **protein.model.parameters, "n": protein.n}
+
+
+def lattice_request(
+    command: str,
+    method: str,
+    protein: Protein,
+    seed: int,
+    parameters: dict[str, Any],
+    function: Callable[[Request, int], RunResult],
+    seconds: float,
+    runs: int,
+) -> Request:
+    """A request about a protein."""
+    names = command, method, protein.lattice.name, protein.model.name, protein.sequence
+    memory = protein.n * (5e5 + _BYTES_PER_SCORE * 4 * protein.unit)
+    parameters = parameters | protein.model.parameters
+    return Request(*names, seed, parameters, function, seconds, memory, runs=runs)
 
 
 def default_steps(protein: Protein) -> int:
     """A few seconds at 14 monomers, half a minute at 48, and under three from 100 on."""
     return min(100_000 * protein.n**2, 10**9)
-
-
-def _request(
-    command: str, method: str, protein: Protein, seed: int, parameters: dict[str, Any]
-) -> Request:
-    estimate = estimated_seconds(parameters, _SECONDS_PER_STEP)
-    function = density_run if command == "density" else fold_run
-    names = protein.lattice.name, protein.model.name, protein.sequence
-    return Request(command, method, *names, seed, parameters, function, estimate, 5e5 * protein.n)
 
 
 def fold_request(
@@ -65,6 +80,7 @@ def fold_request(
     steps: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
+    runs: int = 1,
 ) -> Request:
     """Check the arguments of `fold`."""
     if steps is not None and steps < (fewest := _FEWEST_STEPS_PER_MONOMER * protein.n):
@@ -73,7 +89,9 @@ def fold_request(
         **read_search_budget(target, steps, time_limit, default_steps(protein)),
         "temperature": None if temperature is None else read_temperatures(temperature)[0],
     }
-    return _request("fold", read_choice(method, FOLD_METHODS, "method"), protein, seed, parameters)
+    method = read_choice(method, FOLD_METHODS, "method")
+    seconds = estimated_seconds(parameters, _SECONDS_PER_STEP)
+    return lattice_request("fold", method, protein, seed, parameters, fold_run, seconds, runs)
 
 
 def best_of(protein: Protein, runs: Sequence[StoredRun]) -> dict[str, Any]:
@@ -116,59 +134,56 @@ class Pooled:
         }
 
 
-class DensityPlan:
+def growth_plan(
+    protein: Protein,
+    method: str = "multicanonical",
+    temperature: Numbers | None = None,
+    steps: float | None = None,
+    time_limit: float | None = None,
+    learning_steps: float | None = None,
+    look_ahead: bool = True,
+    seed: int = 0,
+    runs: int = 1,
+) -> Plan[Pooled]:
     """The requests behind one density: one for each temperature, or one multicanonical."""
+    method = "multicanonical-is" if method == "multicanonical" else method
+    temperatures = [] if temperature is None else sorted(set(read_temperatures(temperature)))
+    if method not in CANONICAL and temperatures:
+        raise InputError(f"{method} takes no temperature; {', '.join(CANONICAL)} do")
+    if method in CANONICAL and not temperatures:
+        temperatures = [protein.contact * value for value in SAMPLING_TEMPERATURES]
+    usual, fewest = default_steps(protein), _FEWEST_STEPS_PER_MONOMER * protein.n
+    shared = read_steps(steps, time_limit, learning_steps, usual, fewest)
+    shared["look_ahead"] = bool(look_ahead)
+    work = density_run, estimated_seconds(shared, _SECONDS_PER_STEP), runs
+    requests = [
+        lattice_request("density", method, protein, seed, shared | {"temperature": value}, *work)
+        for value in (temperatures if temperatures else (None,))
+    ]
+    return Plan(requests, lambda results: _pool(protein, method, temperatures, results))
 
-    def __init__(
-        self,
-        protein: Protein,
-        method: str = "multicanonical",
-        temperature: Numbers | None = None,
-        steps: float | None = None,
-        time_limit: float | None = None,
-        learning_steps: float | None = None,
-        look_ahead: bool = True,
-        seed: int = 0,
-    ) -> None:
-        method = read_choice(method, DENSITY_METHODS, "method")
-        self.protein = protein
-        self.method = "multicanonical-is" if method == "multicanonical" else method
-        self.temperatures = (
-            [] if temperature is None else sorted(set(read_temperatures(temperature)))
-        )
-        if self.method not in CANONICAL and self.temperatures:
-            raise InputError(f"{method} takes no temperature; {', '.join(CANONICAL)} do")
-        if self.method in CANONICAL and not self.temperatures:
-            contact = protein.unit / protein.model.scale
-            self.temperatures = [contact * value for value in SAMPLING_TEMPERATURES]
-        usual, fewest = default_steps(protein), _FEWEST_STEPS_PER_MONOMER * protein.n
-        shared = read_steps(steps, time_limit, learning_steps, usual, fewest)
-        shared["look_ahead"] = bool(look_ahead)
-        self.requests = [
-            _request("density", self.method, protein, seed, shared | {"temperature": value})
-            for value in (self.temperatures if self.temperatures else (None,))
-        ]
 
-    def pool(self, results: Sequence[Sequence[StoredRun]]) -> Pooled:
-        """Join the runs of each request."""
-        everything = [run for runs in results for run in runs]
-        best = best_of(self.protein, everything)
-        histograms = [pool_runs(runs) for runs in results]
-        warnings = []
-        if doubtful := [run for run in everything if run.details["weight_warnings"]]:
-            share = f" in {len(doubtful)} of {len(everything)} runs" * (len(everything) > 1)
-            warnings.append(doubtful[0].details["weight_warnings"][0] + share)
-        spectrum = histograms[0].spectrum()
-        if len(histograms) > 1:
-            from samplers.thermo.reweighting import reweight
+def run_warnings(runs: Sequence[StoredRun], key: str) -> list[str]:
+    """The first of the warnings that runs keep under a key of their details."""
+    doubtful = [run for run in runs if run.details[key]]
+    share = f" in {len(doubtful)} of {len(runs)} runs" * (len(runs) > 1)
+    return [run.details[key][0] + share for run in doubtful[:1]]
 
-            spectrum, linked = reweight(histograms, self.temperatures)
-            warnings += (
-                [] if linked else ["the histograms do not overlap: add temperatures between"]
-            )
-        samples = np.sum([h.effective_samples() for h in on_common_levels(histograms)], axis=0)
-        steps = sum(run.steps for run in everything)
-        return Pooled(self.protein, self.method, Estimate(spectrum, samples), best, steps, warnings)
+
+def _pool(protein: Protein, method: str, temperatures: list[float], results: Results) -> Pooled:
+    everything = [run for runs in results for run in runs]
+    best = best_of(protein, everything)
+    histograms = [pool_runs(runs) for runs in results]
+    warnings = run_warnings(everything, "weight_warnings")
+    spectrum = histograms[0].spectrum()
+    if len(histograms) > 1:
+        from samplers.thermo.reweighting import reweight
+
+        spectrum, linked = reweight(histograms, temperatures)
+        warnings += [] if linked else ["the histograms do not overlap: add temperatures between"]
+    samples = np.sum([h.effective_samples() for h in on_common_levels(histograms)], axis=0)
+    steps = sum(run.steps for run in everything)
+    return Pooled(protein, method, Estimate(spectrum, samples), best, steps, warnings)
 
 
 def pool_runs(runs: Sequence[StoredRun]) -> Histogram:

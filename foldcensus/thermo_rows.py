@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from foldcensus.thermo_sources import Source
-from samplers.thermo import curves
+from samplers.thermo import curves, transitions
 from samplers.thermo.estimate import whole
 from samplers.thermo.spectrum import Spectrum, jackknife_error
 
 Rows = list[dict[str, Any]]
+_TRANSITIONS = {"p_native": "folding", "p_c20": "collapse"}
 
 
 def exact_spectrum(levels: Sequence[dict[str, Any]]) -> Spectrum:
@@ -30,6 +31,10 @@ def curve_rows(source: Source, temperatures: Sequence[float]) -> Rows:
     values = curves.curves(source.spectrum, np.array(temperatures))
     if not source.is_absolute:
         del values["free_energy"], values["entropy"]
+    for name, shares in source.events.items():
+        values[name] = np.column_stack(
+            [transitions.probability(source.spectrum, shares, value) for value in temperatures]
+        )
     rows: Rows = [{"temperature": temperature} for temperature in temperatures]
     for name, replicas in values.items():
         for k, row in enumerate(rows):
@@ -58,3 +63,27 @@ def distribution_rows(source: Source, temperatures: Sequence[float]) -> Rows:
             for k, energy in enumerate(spectrum.energies.tolist())
         ]
     return rows
+
+
+def transition_rows(source: Source, _temperatures: Sequence[float] = ()) -> Rows:
+    """One row an event: the temperature at which its probability is one half, if there is one."""
+    found = {
+        _TRANSITIONS[name]: transitions.half_temperature(source.spectrum, shares)
+        for name, shares in source.events.items()
+    }
+    return [
+        {"transition": name} | value_and_error("temperature", replicas)
+        for name, replicas in found.items()
+        if np.isfinite(replicas[0])
+    ]
+
+
+def contact_rows(source: Source, _temperatures: Sequence[float] = ()) -> Rows:
+    """One row a number of like and of unlike contacts."""
+    return source.contacts()
+
+
+def with_convergence(source: Source, rows: Rows) -> Rows:
+    """Say of each row whether the source can be trusted at its temperature."""
+    trusted = {value: source.is_trusted(value) for value in {row["temperature"] for row in rows}}
+    return [row | {"converged": trusted[row["temperature"]]} for row in rows]

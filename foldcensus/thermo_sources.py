@@ -1,15 +1,18 @@
-"""Where `thermo` gets its density of states from: a plan of runs, and then a `Source`."""
+"""Where `thermo` gets its density of states from."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any
 
-from foldcensus.sampling import DensityPlan, Pooled, pool_runs
+import numpy as np
+
+from enumerator.models import Model
+from foldcensus.dynamics import Sampled
+from foldcensus.plan import Plan, Results
+from foldcensus.sampling import Pooled, pool_runs
 from samplers.thermo.estimate import FEW_SAMPLES
 from samplers.thermo.spectrum import Spectrum
-from workers.runs import Request, StoredRun
-
-Results = Sequence[Sequence[StoredRun]]
+from workers.runs import Request
 
 
 @dataclass
@@ -20,13 +23,13 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     is_trusted: Callable[[float], bool] = lambda _temperature: True
     is_absolute: bool = True  # If not, it gives no free energy and no entropy.
+    events: dict[str, np.ndarray] = field(default_factory=dict)  # the share of each level
+    contacts: Callable[[], list[dict[str, Any]]] = list
 
 
-class Plan(NamedTuple):
-    """`read` takes the runs of each request."""
-
-    requests: Sequence[Request]
-    read: Callable[[Results], Source]
+def lowest_level(spectrum: Spectrum) -> dict[str, np.ndarray]:
+    """The events of a density that knows only energies: its lowest level counts as native."""
+    return {"p_native": (np.arange(len(spectrum.energies)) == 0).astype(float)}
 
 
 def growth_source(pooled: Pooled) -> Source:
@@ -35,15 +38,31 @@ def growth_source(pooled: Pooled) -> Source:
     def is_trusted(temperature: float) -> bool:
         return not pooled.weight_warnings and pooled.estimate.samples_at(temperature) >= FEW_SAMPLES
 
-    return Source(pooled.estimate.spectrum, pooled.warnings, is_trusted)
+    spectrum = pooled.estimate.spectrum
+    return Source(spectrum, pooled.warnings, is_trusted, events=lowest_level(spectrum))
 
 
-def growth_plan(plan: DensityPlan) -> Plan:
-    """The runs of `density`."""
-    return Plan(plan.requests, lambda results: growth_source(plan.pool(results)))
+def dynamics_source(sampled: Sampled, model: Model, temperatures: Sequence[float]) -> Source:
+    """From the histogram method, with the contact energies of `model`."""
+    density = sampled.density
+    estimate, events = density.under(model)
+    warnings = sampled.warnings(model)
+    if outside := [value for value in temperatures if not density.covers(model, value)]:
+        warnings.append(
+            f"{len(outside)} of the temperatures, between {min(outside):g} and {max(outside):g}, "
+            "lie outside what was sampled: see the column converged"
+        )
+    return Source(
+        estimate.spectrum,
+        warnings,
+        lambda temperature: not sampled.doubts and density.covers(model, temperature),
+        density.is_absolute,
+        events,
+        density.rows,
+    )
 
 
-def ab_plan(request: Request, temperatures: Sequence[float]) -> Plan:
+def ab_plan(request: Request, temperatures: Sequence[float]) -> Plan[Source]:
     """Multicanonical runs of an AB chain, to be read at these temperatures."""
     coldest, hottest = request.parameters["between"]
 

@@ -40,6 +40,16 @@ class Protein:
         return max(1, *map(abs, self.model.scores))
 
     @property
+    def contact(self) -> float:
+        """The size of that contact's energy."""
+        return self.unit / self.model.scale
+
+    @property
+    def fills_cube(self) -> bool:
+        """Whether it is the 27-mer of the cubic lattice."""
+        return (self.n, self.lattice.dimension) == (27, 3)
+
+    @property
     def builds_core(self) -> bool:
         """Whether low energy means a core of H: P monomers gain nothing from each other."""
         return self.model.scores[0] == 0 and 0 <= 2 * self.model.scores[1] < self.model.scores[2]

@@ -1,15 +1,14 @@
 """One sequence's exact density of states, by enumeration or from stored contact sets."""
 
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from catalog.parquet import read_chunks
 from catalog.store import Store, partition
 from catalog.workspace import Checkpoint, Workspace
-from enumerator.class_tree import MIN_MONOMERS, ClassTree, Shard
-from enumerator.contact_sets import ContactSets, pack
-from enumerator.density import DensityCounter, ExactDensity, contact_free_sets
+from enumerator.class_tree import MIN_MONOMERS, Shard
+from enumerator.density import ExactDensity, count_sets, density_shard, whole_density
 from enumerator.lattice import Lattice
 from enumerator.models import Model
 from enumerator.series import check_walks
@@ -20,19 +19,6 @@ from workers.launch import Execution, run_jobs
 from workers.sharded_job import ShardedJob
 
 _WORTH_RESUMING_SECONDS = 60.0
-
-
-def _count(sequence: str, model: Model, chunks: Iterable[ContactSets]) -> ExactDensity:
-    counter, density = DensityCounter(sequence, model), ExactDensity({})
-    for sets in chunks:
-        density.add(counter.count(sets))
-    return density
-
-
-def density_shard(lattice: Lattice, model: Model, sequence: str, shard: Shard) -> ExactDensity:
-    """The density over one shard's contact sets."""
-    batches = ClassTree(lattice, len(sequence), shard).batches()
-    return _count(sequence, model, (pack(len(sequence), batch) for batch in batches))
 
 
 class ExactJob(ShardedJob):
@@ -84,10 +70,10 @@ def exact_density(
     n, source = len(sequence), "enumeration"
     cost.check_length(lattice, n)
     if n < MIN_MONOMERS:
-        density = _count(sequence, model, [contact_free_sets(lattice, n)])
+        density = whole_density(lattice, model, sequence)
     elif paths := store.files(partition("contact_sets", lattice=lattice.name, n=n)):
         stored = (sets_of(chunk) for path in paths for chunk in read_chunks(path))
-        density, source = _count(sequence, model, stored), "catalog"
+        density, source = count_sets(sequence, model, stored), "catalog"
     else:
         job = ExactJob(store, lattice, model, sequence)
         run_jobs([job], execution, None)

@@ -19,7 +19,8 @@ from workers.runs import Request, RunResult
 
 def protein_of(request: Request) -> Protein:
     """The protein that a request is about."""
-    return Protein(get_lattice(request.lattice or ""), get_model(request.model), request.sequence)
+    model = get_model(request.model, request.parameters.get("energies"))
+    return Protein(get_lattice(request.lattice or ""), model, request.sequence)
 
 
 def minimum_of(protein: Protein, moves: str) -> dict[str, Any]:

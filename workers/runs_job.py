@@ -7,22 +7,29 @@ from collections.abc import Iterator, Sequence
 from catalog.runs import Run, RunStore
 from catalog.store import Store
 from catalog.workspace import Workspace
-from enumerator.errors import InputError
+from workers.engine import timed_call
 from workers.job import Estimate, Job, Task
 from workers.launch import Execution, run_jobs
-from workers.runs import Request, RunResult, StoredRun, catalog_rows
+from workers.runs import Request, StoredRun, catalog_rows
 
-MAX_RUNS = 10**7
+Wanted = tuple[Request, int]  # one run
+_SHORTEST_SECONDS = 1e-3
+
+
+def run_bundle(bundle: Sequence[Wanted]) -> list[Run]:
+    """Do some runs; return the rows of each."""
+    timed = ((wanted, *timed_call(wanted[0].function, wanted)) for wanted in bundle)
+    return [catalog_rows(*wanted, result, seconds) for wanted, result, seconds in timed]
 
 
 class RunsJob(Job):
-    """Runs 0 to `runs - 1` of each request, as far as the catalog lacks them."""
+    """The runs of each request, as far as the catalog lacks them. Tiny runs share a task."""
 
     checkpoint_seconds = 1.0
+    bundle_seconds = 0.1
 
-    def __init__(self, store: Store, requests: Sequence[Request], runs: int) -> None:
+    def __init__(self, store: Store, requests: Sequence[Request]) -> None:
         self._requests = list(requests)
-        self._runs = runs
         self._store = RunStore(store)
         identity = "".join(request.id for request in self._requests).encode()
         self._workspace = Workspace(store, f"runs-{hashlib.sha256(identity).hexdigest()[:16]}")
@@ -35,7 +42,7 @@ class RunsJob(Job):
 
     def _estimate(self, stored: dict[str, set[int]]) -> Estimate:
         missing = [
-            (request, self._runs - sum(number < self._runs for number in stored[request.id]))
+            (request, request.runs - sum(number < request.runs for number in stored[request.id]))
             for request in self._requests
         ]
         return Estimate(
@@ -53,13 +60,23 @@ class RunsJob(Job):
             return False
         stored = self._store.stored()
         self._seconds_left = self._estimate(stored).cpu_seconds
-        self._tasks = (
-            Task((request, number), request.function, (request, number), request.seconds)
-            for request in self._requests
-            for number in range(self._runs)
-            if number not in stored[request.id]
-        )
+        self._tasks = self._bundles(stored)
         return True
+
+    def _bundles(self, stored: dict[str, set[int]]) -> Iterator[Task]:
+        bundle: list[Wanted] = []
+        seconds = 0.0
+        for request in self._requests:
+            for number in range(request.runs):
+                if number in stored[request.id]:
+                    continue
+                if bundle and seconds + request.seconds > self.bundle_seconds:
+                    yield Task(None, run_bundle, (bundle,), seconds)
+                    bundle, seconds = [], 0.0
+                bundle.append((request, number))
+                seconds += max(request.seconds, _SHORTEST_SECONDS)
+        if bundle:
+            yield Task(None, run_bundle, (bundle,), seconds)
 
     def seconds_left(self) -> float:
         return max(self._seconds_left, 0.0)
@@ -67,9 +84,8 @@ class RunsJob(Job):
     def next_task(self) -> Task | None:
         return next(self._tasks, None)
 
-    def accept(self, task: Task, result: RunResult, cpu_seconds: float) -> None:
-        request, number = task.key
-        self._finished.append(catalog_rows(request, number, result, cpu_seconds))
+    def accept(self, task: Task, result: list[Run], cpu_seconds: float) -> None:
+        self._finished += result
         self._seconds_left -= task.seconds
 
     def checkpoint(self) -> None:
@@ -84,32 +100,35 @@ class RunsJob(Job):
         self._workspace.release()
 
 
-def jobs_for(store: Store, requests: Sequence[Request], runs: int) -> list[Job]:
-    """The jobs that bring each request to this many runs."""
-    if not 1 <= runs <= MAX_RUNS:
-        raise InputError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}")
-    distinct, stored = {request.id: request for request in requests}.values(), RunStore(store)
-    plain = [request for request in distinct if request.job is None]
-    jobs: list[Job] = [RunsJob(store, plain, runs)] if plain else []
+def jobs_for(store: Store, requests: Sequence[Request]) -> list[Job]:
+    """The jobs that bring each request to its number of runs."""
+    distinct: dict[str, Request] = {}
+    for request in requests:
+        if request.runs >= distinct.get(request.id, request).runs:
+            distinct[request.id] = request
+    plain = [request for request in distinct.values() if request.job is None]
+    plain.sort(key=lambda request: -request.seconds)  # so that no long run is left for last
+    jobs: list[Job] = [RunsJob(store, plain)] if plain else []
+    stored = RunStore(store)
     return jobs + [
         request.job(stored, request, number)
-        for request in distinct
+        for request in distinct.values()
         if request.job is not None
-        for number in range(runs)
+        for number in range(request.runs)
     ]
 
 
-def stored_runs(store: Store, requests: Sequence[Request], runs: int) -> list[list[StoredRun]]:
-    """Each request's first runs, in order."""
-    found = defaultdict(list)
-    for row in RunStore(store).load({request.id for request in requests}, runs):
+def stored_runs(store: Store, requests: Sequence[Request]) -> list[list[StoredRun]]:
+    """Each request's runs, in order."""
+    found, most = defaultdict(list), max((request.runs for request in requests), default=0)
+    for row in RunStore(store).load({request.id for request in requests}, most):
         found[row["request_id"]].append(StoredRun.from_row(row))
-    return [found[request.id] for request in requests]
+    return [found[request.id][: request.runs] for request in requests]
 
 
 def obtain(
-    store: Store, requests: Sequence[Request], runs: int, execution: Execution
+    store: Store, requests: Sequence[Request], execution: Execution
 ) -> list[list[StoredRun]]:
     """The runs of each request, computing those that the catalog lacks."""
-    run_jobs(jobs_for(store, requests, runs), execution, store)
-    return stored_runs(store, requests, runs)
+    run_jobs(jobs_for(store, requests), execution, store)
+    return stored_runs(store, requests)

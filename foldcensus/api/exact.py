@@ -6,10 +6,9 @@ import numpy as np
 
 from catalog.store import Store
 from enumerator.lattice import get_lattice
-from enumerator.models import get_model
 from enumerator.rebuild import rebuild
 from enumerator.sequence import read_sequence
-from foldcensus.arguments import DEFAULT_CATALOG, PathLike
+from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike, read_model
 from workers.exact_job import exact_density
 from workers.launch import Execution
 
@@ -18,6 +17,7 @@ def exact(
     sequence: str,
     *,
     model: str = "hp",
+    energies: Numbers | None = None,
     lattice: str = "cubic",
     catalog: PathLike = DEFAULT_CATALOG,
     engine: str = "auto",
@@ -30,22 +30,23 @@ def exact(
     `degeneracy` counts conformations, and `conformation` is one of them. The contact sets come
     from the catalog if it has them, and are enumerated otherwise; `source` says which.
     """
-    grid, energies = get_lattice(lattice), get_model(model)
-    sequence = read_sequence(sequence, energies.letters)
+    grid, contacts = get_lattice(lattice), read_model(model, energies)
+    sequence = read_sequence(sequence, contacts.letters)
     execution = Execution(engine, address, workers, progress)
-    density, source = exact_density(Store(catalog), grid, energies, sequence, execution)
+    density, source = exact_density(Store(catalog), grid, contacts, sequence, execution)
     top, *words = density.best
     return {
         "sequence": sequence,
         "lattice": grid.name,
-        "model": energies.name,
+        "model": contacts.name,
+        **contacts.parameters,
         "n": len(sequence),
-        "e_min": energies.energy(top),
+        "e_min": contacts.energy(top),
         "degeneracy": density.levels[top][0],
         "conformation": rebuild(grid, len(sequence), np.array([words]))[0],
         "source": source,
         "density": [
-            {"energy": energies.energy(level), "conformations": conformations, "walks": walks}
+            {"energy": contacts.energy(level), "conformations": conformations, "walks": walks}
             for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
         ],
     }

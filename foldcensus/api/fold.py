@@ -1,12 +1,47 @@
 """Ground-state search on a lattice."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from catalog.store import Store
-from foldcensus.arguments import DEFAULT_CATALOG, PathLike
+from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike
+from foldcensus.plan import Plan, carry_out, of_request
 from foldcensus.sampling import best_of, describe, fold_request, read_protein
-from workers.launch import Execution
-from workers.runs_job import obtain
+from workers.runs import StoredRun
+
+
+def plan_fold(
+    sequence: str,
+    method: str = "auto",
+    model: str = "hp",
+    energies: Numbers | None = None,
+    lattice: str = "cubic",
+    target: float | None = None,
+    temperature: float | None = None,
+    steps: float | None = None,
+    time_limit: float | None = None,
+    runs: int = 1,
+    seed: int = 0,
+) -> Plan[dict[str, Any]]:
+    """Check the arguments of `fold`."""
+    protein = read_protein(sequence, model, lattice, energies)
+    request = fold_request(protein, method, target, temperature, steps, time_limit, seed, runs)
+
+    def read(found: Sequence[StoredRun]) -> dict[str, Any]:
+        best = best_of(protein, found)
+        lowest = [best_of(protein, [run])["energy"] for run in found]
+        return describe(protein) | {
+            "method": request.method,
+            "energy": best["energy"],
+            "conformation": best["conformation"],
+            "target": target,
+            "reached_target": None if target is None else any(not run.warnings for run in found),
+            "runs": runs,
+            "runs_at_energy": lowest.count(best["energy"]),
+            "steps": sum(run.steps for run in found),
+            "seed": seed,
+        }
+
+    return of_request(request).then(read)
 
 
 def fold(
@@ -14,6 +49,7 @@ def fold(
     method: str = "auto",
     *,
     model: str = "hp",
+    energies: Numbers | None = None,
     lattice: str = "cubic",
     target: float | None = None,
     temperature: float | None = None,
@@ -32,20 +68,4 @@ def fold(
     With a target and no other limit, a run has ten minutes. `reached_target` is False if every
     run missed it. The energy is an upper bound on the ground state's, not a proof.
     """
-    protein = read_protein(sequence, model, lattice)
-    request = fold_request(protein, method, target, temperature, steps, time_limit, seed)
-    (found,) = obtain(
-        Store(catalog), [request], runs, Execution(engine, address, workers, progress)
-    )
-    best = best_of(protein, found)
-    return describe(protein) | {
-        "method": request.method,
-        "energy": best["energy"],
-        "conformation": best["conformation"],
-        "target": target,
-        "reached_target": None if target is None else any(not run.warnings for run in found),
-        "runs": runs,
-        "runs_at_energy": sum(best_of(protein, [run])["energy"] == best["energy"] for run in found),
-        "steps": sum(run.steps for run in found),
-        "seed": seed,
-    }
+    return carry_out(plan_fold, locals())

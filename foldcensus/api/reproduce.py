@@ -5,7 +5,7 @@ from typing import Any
 
 from enumerator.errors import InputError
 
-RECIPES = {"census": "census", "chain-growth": "chain_growth", "ab": "ab"}
+RECIPES = {"census": "census", "chain-growth": "chain_growth", "27mer": "cube27", "ab": "ab"}
 
 
 def reproduce(name: str, **options: Any) -> dict[str, Any]:

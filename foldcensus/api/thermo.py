@@ -1,12 +1,12 @@
 """Curves against temperature."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from catalog.store import Store
 from enumerator.errors import InputError
 from enumerator.models import MODELS
 from foldcensus import thermo_rows
@@ -19,54 +19,129 @@ from foldcensus.arguments import (
     read_choice,
     read_temperatures,
 )
+from foldcensus.dynamics import metropolis_plan
 from foldcensus.off_lattice import multicanonical_request
-from foldcensus.sampling import DENSITY_METHODS, DensityPlan, read_protein
-from foldcensus.thermo_sources import Plan, Source, ab_plan, growth_plan
+from foldcensus.plan import Plan, carry_out
+from foldcensus.sampling import DENSITY_METHODS, growth_plan, read_protein
+from foldcensus.thermo_rows import Rows
+from foldcensus.thermo_sources import Source, ab_plan, dynamics_source, growth_source, lowest_level
 from samplers.ab.model import MODELS as AB_MODELS
 from samplers.thermo.spectrum import with_sampled_shapes
 from workers.launch import Execution
-from workers.runs_job import obtain
 
 _SHOWN = {
     "curves": thermo_rows.curve_rows,
     "peaks": thermo_rows.peak_rows,
     "distributions": thermo_rows.distribution_rows,
+    "transitions": thermo_rows.transition_rows,
+    "contacts": thermo_rows.contact_rows,
 }
 _LONGEST_EXACT = {"cubic": 16, "square": 22}
+_USUAL = np.arange(5, 76) / 50  # in units of the strongest contact
 
 log = logging.getLogger("foldcensus")
+
+
+def _rows(
+    source: Source, show: str, temperatures: list[float], plot: PathLike | None, title: str
+) -> Rows:
+    for warning in source.warnings:
+        log.warning("not converged: %s", warning)
+    rows = _SHOWN[show](source, temperatures)
+    if plot is not None:
+        from foldcensus.plots import figure, thermodynamics
+
+        if show == "distributions":
+            figure.save(thermodynamics.distributions(rows), plot)
+        else:
+            curves = thermo_rows.curve_rows(source, temperatures)
+            figure.save(thermodynamics.curves({title: curves}), plot)
+    return rows if show == "contacts" else thermo_rows.with_convergence(source, rows)
+
+
+def _refuse(what: str, **options: object) -> None:
+    if given := [name for name, value in options.items() if value is not None]:
+        raise InputError(f"{what} takes no --{given[0].replace('_', '-')}")
 
 
 def plan_thermo(
     sequence: str,
     method: str = "auto",
     model: str = "hp",
+    energies: Numbers | None = None,
     lattice: str = "cubic",
     dimension: int = 3,
     temperature: Numbers | None = None,
+    show: str = "curves",
     sample_at: Numbers | None = None,
-    **budget: Any,
-) -> tuple[list[float], Plan | None]:
-    """The temperatures to report, and the runs that are needed; none for the exact method."""
-    usual = np.arange(5, 76) / 50
-    if read_choice(model, (*MODELS, *AB_MODELS), "model") in AB_MODELS:
+    sample_energies: Numbers | None = None,
+    native: str | None = None,
+    steps: float | None = None,
+    time_limit: float | None = None,
+    learning_steps: float | None = None,
+    runs: int = 1,
+    seed: int = 0,
+    plot: PathLike | None = None,
+    catalog: PathLike = DEFAULT_CATALOG,
+    execution: Execution | None = None,
+) -> Plan[Rows]:
+    """Check the arguments of `thermo`. An exact density is computed when the plan is read."""
+    budget, show = (steps, time_limit, learning_steps), read_choice(show, _SHOWN, "--show")
+    check_plot(plot)
+    needs_dynamics = show == "contacts" or sample_energies is not None or native is not None
+    if needs_dynamics and method.lower() != "metropolis":
+        raise InputError("--sample-energies, --native and --show contacts need --method metropolis")
+
+    def reader(temperatures: list[float]) -> Callable[[Source], Rows]:
+        return lambda source: _rows(source, show, temperatures, plot, sequence)
+
+    if (model := read_choice(model, (*MODELS, *AB_MODELS), "model")) in AB_MODELS:
         read_choice(method, ("auto", "multicanonical"), "method for an AB chain")
+        _refuse(model, energies=energies)
         if lattice != "cubic":
             raise InputError(f"{model} has no lattice: use --dimension")
-        temperatures = read_temperatures(usual if temperature is None else temperature)
+        temperatures = read_temperatures(_USUAL if temperature is None else temperature)
         between = temperatures if sample_at is None else read_temperatures(sample_at)
-        request = multicanonical_request(sequence, model, dimension, between, **budget)
-        return temperatures, ab_plan(request, temperatures)
+        request = multicanonical_request(sequence, model, dimension, between, *budget, seed, runs)
+        return ab_plan(request, temperatures).then(reader(temperatures))
     if dimension != 3:
         raise InputError(f"{model} takes no --dimension: use --lattice")
-    protein = read_protein(sequence, model, lattice)
+    protein = read_protein(sequence, model, lattice, energies)
     method = read_choice(method, ("auto", "exact", *DENSITY_METHODS), "method")
-    usual = (usual * (protein.unit / protein.model.scale)).round(10)
+    usual = (_USUAL * protein.contact).round(10)
     temperatures = read_temperatures(usual if temperature is None else temperature)
+
+    def known(sampled: Source | None = None) -> Source:
+        where: dict[str, Any] = {"catalog": catalog, **vars(execution or Execution())}
+        found = exact(protein.sequence, model=model, energies=energies, lattice=lattice, **where)
+        spectrum = thermo_rows.exact_spectrum(found["density"])
+        if sampled is not None:
+            spectrum = with_sampled_shapes(spectrum, sampled.spectrum)
+        return replace(
+            sampled or Source(spectrum), spectrum=spectrum, events=lowest_level(spectrum)
+        )
+
     if method == "exact":
-        return temperatures, None
-    sampler = "multicanonical" if method == "auto" else method
-    return temperatures, growth_plan(DensityPlan(protein, sampler, sample_at, **budget))
+        unused = {"sample_at": sample_at, "steps": steps, "time_limit": time_limit}
+        _refuse("--method exact", **unused, learning_steps=learning_steps, runs=runs - 1 or None)
+        plan = Plan([], lambda _results: known())
+    elif method == "metropolis":
+        simulated = (
+            protein
+            if sample_energies is None
+            else read_protein(sequence, model, lattice, sample_energies)
+        )
+        plan = metropolis_plan(simulated, sample_at, native, *budget, seed, runs).then(
+            lambda sampled: dynamics_source(sampled, protein.model, temperatures)
+        )
+    else:
+        sampler = "multicanonical" if method == "auto" else method
+        plan = growth_plan(protein, sampler, sample_at, *budget, True, seed, runs).then(
+            growth_source
+        )
+        if method == "auto" and protein.n <= _LONGEST_EXACT[lattice]:
+            plan = plan.then(known)
+    return plan.then(reader(temperatures))
 
 
 def thermo(
@@ -74,11 +149,14 @@ def thermo(
     method: str = "auto",
     *,
     model: str = "hp",
+    energies: Numbers | None = None,
     lattice: str = "cubic",
     dimension: int = 3,
     temperature: Numbers | None = None,
     show: str = "curves",
     sample_at: Numbers | None = None,
+    sample_energies: Numbers | None = None,
+    native: str | None = None,
     steps: float | None = None,
     time_limit: float | None = None,
     learning_steps: float | None = None,
@@ -91,47 +169,13 @@ def thermo(
     workers: int | None = None,
     progress: bool = False,
 ) -> list[dict[str, Any]]:
-    """Thermodynamics at each `temperature`, as rows of `show`: curves, peaks or distributions.
+    """Thermodynamics at each `temperature`, as rows of `show`.
 
-    `method` is `exact` (energetic quantities only), a method of `density` (canonical ones run at
-    `sample_at`), or `auto`: multicanonical, with the exact density in place of the sampled one
-    for short chains. An AB chain is sampled over the range of `sample_at`, or else of
-    `temperature`. Each value has an `_error`, and each row says whether it has `converged`.
+    `show` is curves, peaks, distributions, transitions, or for `metropolis` contacts. `method` is
+    `exact` (energetic quantities only), a method of `density` (canonical ones run at `sample_at`),
+    or `auto`: multicanonical, with the exact density in place of the sampled one for short chains.
+    `metropolis` may run at other `sample_energies` than those reported. An AB chain is sampled over
+    the range of `sample_at`, or else of `temperature`. Each value has an `_error`, and each row
+    says whether it has `converged`.
     """
-    budget = {"steps": steps, "time_limit": time_limit, "learning_steps": learning_steps}
-    temperatures, plan = plan_thermo(
-        sequence, method, model, lattice, dimension, temperature, sample_at, seed=seed, **budget
-    )
-    make_rows = _SHOWN[read_choice(show, _SHOWN, "--show")]
-    if plan is None and (sample_at, *budget.values(), runs) != (None, None, None, None, 1):
-        raise InputError("--method exact takes no --sample-at, --steps, --time-limit or --runs")
-    check_plot(plot)
-    execution = Execution(engine, address, workers, progress)
-
-    def known() -> Source:
-        found = exact(sequence, model=model, lattice=lattice, catalog=catalog, **vars(execution))
-        return Source(thermo_rows.exact_spectrum(found["density"]))
-
-    if plan is None:
-        source = known()
-    else:
-        source = plan.read(obtain(Store(catalog), plan.requests, runs, execution))
-        first = plan.requests[0]
-        if method == "auto" and len(first.sequence) <= _LONGEST_EXACT.get(first.lattice or "", 0):
-            source = replace(
-                source, spectrum=with_sampled_shapes(known().spectrum, source.spectrum)
-            )
-    for warning in source.warnings:
-        log.warning("not converged: %s", warning)
-
-    rows = make_rows(source, temperatures)
-    trusted = {value: source.is_trusted(value) for value in {row["temperature"] for row in rows}}
-    if plot is not None:
-        from foldcensus.plots import figure, thermodynamics
-
-        if make_rows is thermo_rows.distribution_rows:
-            figure.save(thermodynamics.distributions(rows), plot)
-        else:
-            curves = thermo_rows.curve_rows(source, temperatures)
-            figure.save(thermodynamics.curves({sequence: curves}), plot)
-    return [row | {"converged": trusted[row["temperature"]]} for row in rows]
+    return carry_out(plan_thermo, locals())

@@ -33,6 +33,7 @@ def census(
 def exact(
     sequence: o.Sequence,
     model: o.Model = "hp",
+    energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
@@ -51,6 +52,7 @@ def score(
     sequence: o.Sequence,
     moves: Annotated[str, Argument(metavar="MOVES", help="Absolute moves: F, B, R, L, U, D.")],
     model: o.Model = "hp",
+    energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
     catalog: Annotated[str, Option(hidden=True)] = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,

@@ -12,6 +12,7 @@ import typer
 from foldcensus import CatalogError, CheckError, InputError, __version__
 from foldcensus.cli import (
     catalog_commands,
+    cube_commands,
     exact_commands,
     off_lattice_commands,
     reproduce_commands,
@@ -22,7 +23,13 @@ from workers.interrupts import Terminated
 CHECK_FAILED, BAD_INPUT = 1, 2
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for module in (exact_commands, sampling_commands, off_lattice_commands, catalog_commands):
+for module in (
+    exact_commands,
+    sampling_commands,
+    cube_commands,
+    off_lattice_commands,
+    catalog_commands,
+):
     for command in module.COMMANDS:
         app.command()(command)
 app.add_typer(reproduce_commands.app, name="reproduce")

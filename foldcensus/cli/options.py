@@ -19,7 +19,16 @@ _WHERE = "Where it runs"
 Sequence = Annotated[str, Argument(metavar="SEQ", help="A sequence, such as HPHPPHHPH.")]
 Catalog = Annotated[str, Option(metavar="DIR", help="The catalog's folder.")]
 Lattice = Annotated[str, Option(metavar="NAME", help="cubic or square.")]
-Model = Annotated[str, Option(metavar="NAME", help="hp or mhp.")]
+Model = Annotated[str, Option(metavar="NAME", help="hp, mhp or like-unlike.")]
+ModelByLetters = Annotated[
+    str | None, Option(metavar="NAME", help="like-unlike for A and B, hp for H and P, or mhp.")
+]
+Energies = Annotated[
+    str | None, Option(metavar="LIKE,UNLIKE", help="Of like-unlike's contacts; default: -3,-1.")
+]
+Native = Annotated[
+    str | None, Option(metavar="MOVES", help="The native conformation; default: the lowest cube.")
+]
 Models = Annotated[str, Option(metavar="NAMES", help="hp, mhp, or both with a comma.")]
 Lengths = Annotated[str, Option("--n", metavar="LENGTHS", help="Such as 12, 4-15 or 4,8,10-12.")]
 Format = Annotated[Style, Option("--format", help="How to print the result.")]

@@ -59,3 +59,4 @@ def _add_sampled(name: str, summary: str) -> None:
 
 _add_sampled("chain-growth", "Bachmann and Janke's Tables I and II, 42mer, 103mer and figures.")
 _add_sampled("ab", "The AB model's ground states in 2D, and low energies to reach in 3D.")
+_add_sampled("27mer", "Socci and Onuchic's Tables 1 and 2, and their main figures.")

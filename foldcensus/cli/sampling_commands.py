@@ -15,13 +15,15 @@ _GROWTH = "multicanonical-is, multicanonical-ss, npermis, npermss, perm, rosenbl
 def density(
     sequence: o.Sequence,
     method: Annotated[
-        str, Option(metavar="M", help=f"multicanonical, {_GROWTH}.")
+        str, Option(metavar="M", help=f"multicanonical, {_GROWTH}, metropolis.")
     ] = "multicanonical",
     model: o.Model = "hp",
+    energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
     temperature: Annotated[
         str | None, o.temperatures("For a canonical method; several are joined.")
     ] = None,
+    native: o.Native = None,
     steps: o.Steps = None,
     time_limit: o.TimeLimit = None,
     learning_steps: o.LearningSteps = None,
@@ -46,6 +48,7 @@ def fold(
     sequence: o.Sequence,
     method: Annotated[str, Option(metavar="M", help=f"auto, guided, {_GROWTH}.")] = "auto",
     model: o.Model = "hp",
+    energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
     target: o.Target = None,
     temperature: Annotated[
@@ -75,14 +78,21 @@ def thermo(
     method: Annotated[
         str, Option(metavar="M", help="auto, exact, or a method of density.")
     ] = "auto",
-    model: Annotated[str, Option(metavar="NAME", help="hp, mhp, ab1 or ab2.")] = "hp",
+    model: Annotated[str, Option(metavar="NAME", help="hp, mhp, like-unlike, ab1 or ab2.")] = "hp",
+    energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
     dimension: o.Dimension = 3,
     temperature: Annotated[
         str | None, o.temperatures("Where to evaluate.", "--temperature", "--temperatures")
     ] = None,
-    show: Annotated[str, Option(metavar="WHAT", help="curves, peaks or distributions.")] = "curves",
+    show: Annotated[
+        str, Option(metavar="WHAT", help="curves, peaks, distributions, transitions or contacts.")
+    ] = "curves",
     sample_at: Annotated[str | None, o.temperatures("Where a canonical method runs.")] = None,
+    sample_energies: Annotated[
+        str | None, Option(metavar="LIKE,UNLIKE", help="Where metropolis runs, if not --energies.")
+    ] = None,
+    native: o.Native = None,
     steps: o.Steps = None,
     time_limit: o.TimeLimit = None,
     learning_steps: o.LearningSteps = None,

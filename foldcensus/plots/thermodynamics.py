@@ -21,6 +21,8 @@ LABELS = {
     "radius_of_gyration_variance": "variance of the radius of gyration",
     "free_energy": "free energy",
     "entropy": "entropy",
+    "p_native": "probability of the native state",
+    "p_c20": "probability of 20 or more contacts",
 }
 _MOST_DISTRIBUTIONS = 12
 

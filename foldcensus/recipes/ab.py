@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from foldcensus.off_lattice import lowest_run, minimize_request
+from foldcensus.plan import of_request
 from foldcensus.plots.chains import gallery
 from foldcensus.recipes.ab_expected import PLANAR, TARGETS
 from foldcensus.recipes.findings import Findings
@@ -63,19 +64,19 @@ def _spatial_row(name: str, model: str, run: StoredRun) -> dict[str, Any]:
 def run(**options: Any) -> Findings:
     """No search is told its target. Only a full run fails for a 3D row that it misses."""
     setting, findings = Setting("ab", **options), Findings()
-    groups = {
-        (sequence, "2D"): [
-            minimize_request(sequence, dimension=2, steps=_PLANAR_STEPS, seed=setting.seed)
-        ]
+    requests = {
+        (sequence, "2D"): minimize_request(
+            sequence, dimension=2, steps=_PLANAR_STEPS, seed=setting.seed
+        )
         for sequence in PLANAR
     }
     for name, (sequence, *_) in TARGETS.items():
         steps = _FULL_STEPS[len(sequence)] if setting.full else _QUICK_STEPS
         for model in MODELS:
-            groups[name, model] = [
-                minimize_request(sequence, model=model, steps=steps, seed=setting.seed)
-            ]
-    found = {key: lowest_run(runs[0]) for key, runs in setting.obtain(groups).items()}
+            requests[name, model] = minimize_request(
+                sequence, model=model, steps=steps, seed=setting.seed
+            )
+    found = setting.run({key: of_request(r).then(lowest_run) for key, r in requests.items()})
     planar = [_planar_row(sequence, found[sequence, "2D"]) for sequence in PLANAR]
     spatial = [
         _spatial_row(name, model, found[name, model]) for name in TARGETS for model in MODELS

@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 
 from foldcensus import thermo_rows
 from foldcensus.api.exact import exact
+from foldcensus.api.fold import plan_fold
+from foldcensus.plan import Plan
 from foldcensus.plots import thermodynamics
 from foldcensus.plots.figure import panels
 from foldcensus.recipes.findings import Findings
 from foldcensus.recipes.hp_benchmarks import BENCHMARKS
 from foldcensus.recipes.setting import Setting
-from foldcensus.sampling import DensityPlan, Pooled, best_of, fold_request, read_protein
+from foldcensus.sampling import Pooled, growth_plan, read_protein
 from foldcensus.thermo_sources import growth_source
 from samplers.thermo.curves import curves
 from samplers.thermo.estimate import FEW_SAMPLES
@@ -159,19 +161,21 @@ def run(**options: Any) -> Findings:
     sequences |= {name: BENCHMARKS[f"3D{name}"].sequence for name in PRINTED}
     proteins = {name: read_protein(text, "hp", "cubic") for name, text in sequences.items()}
     steps = _FULL_STEPS if setting.full else dict.fromkeys(_FULL_STEPS, _QUICK_STEPS)
-    plans = {n: DensityPlan(p, steps=steps[n], seed=setting.seed) for n, p in proteins.items()}
-    plans["42, reweighted"] = DensityPlan(
+    plans: dict[Any, Plan[Any]] = {
+        name: growth_plan(protein, steps=steps[name], seed=setting.seed)
+        for name, protein in proteins.items()
+    }
+    plans["42, reweighted"] = growth_plan(
         proteins["42"], "npermis", steps=steps["42"] // 40, seed=setting.seed
     )
-    groups = {("density", name): plan.requests for name, plan in plans.items()}
     for name, (energy, *_) in PRINTED.items():
-        request = fold_request(proteins[name], target=energy, steps=steps[name], seed=setting.seed)
-        groups["fold", name] = [request]
-    found = setting.obtain(groups)
-    pooled = {name: plan.pool(found["density", name]) for name, plan in plans.items()}
+        plans["fold", name] = plan_fold(
+            sequences[name], target=energy, steps=steps[name], seed=setting.seed
+        )
+    pooled = setting.run(plans)
 
     figures = {"fig01-14mer-errors": _table_one(findings, pooled, setting)} | _figures(pooled)
-    folded = {name: best_of(proteins[name], found["fold", name][0])["energy"] for name in PRINTED}
+    folded = {name: pooled["fold", name]["energy"] for name in PRINTED}
     rows = [_long_row(name, pooled[name], folded[name]) for name in PRINTED]
     findings.add_table(
         "Table II, the 42mer and the 103mer: degeneracies at the printed energy", rows

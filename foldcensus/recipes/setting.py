@@ -1,17 +1,16 @@
 """What the recipes that sample share: their effort, where they run, and where figures go."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from matplotlib.figure import Figure
 
 from catalog.store import Store
 from foldcensus.arguments import DEFAULT_CATALOG, PathLike, read_choice
+from foldcensus.plan import Plan, combined
 from foldcensus.plots.figure import save
 from workers.launch import Execution
-from workers.runs import Request, StoredRun
-from workers.runs_job import obtain
 
 K = TypeVar("K")
 
@@ -38,14 +37,9 @@ class Setting:
         self.folder = Path(catalog) / "plots" / recipe if plots is None else Path(plots)
         self.folder.mkdir(parents=True, exist_ok=True)
 
-    def obtain(
-        self, groups: Mapping[K, Sequence[Request]], runs: int = 1
-    ) -> dict[K, list[list[StoredRun]]]:
-        """The runs of several groups of requests, computed as one job, the longest first."""
-        requests = sorted((r for group in groups.values() for r in group), key=lambda r: -r.seconds)
-        found = obtain(self.store, requests, runs, self.execution)
-        by_id = {request.id: results for request, results in zip(requests, found, strict=True)}
-        return {key: [by_id[request.id] for request in group] for key, group in groups.items()}
+    def run(self, plans: Mapping[K, Plan[Any]]) -> dict[K, Any]:
+        """The result of each plan. Their runs are computed as one job."""
+        return combined(plans).run(self.store, self.execution)
 
     def draw(self, figures: Mapping[str, Figure]) -> str:
         """Save figures by name; return a note that says where."""

@@ -67,7 +67,7 @@ def _search(
     uses_order: bool,
 ) -> Search:
     scales, walker = landscape.scales, new_walker(landscape, rng)
-    weight = weight or scales.warm / scales.freedoms / 100
+    weight = weight or scales.warm / scales.freedoms / 10
     pavement = Pavement(np.zeros((ENERGY_BINS, ORDER_BINS)), weight, 3 * scales.cold, uses_order)
     temperature, records = (
         scales.cold if temperature is None else temperature,

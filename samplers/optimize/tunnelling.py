@@ -33,7 +33,8 @@ def tunnel(
     """Walk, then return the temperature, adapted after every few sweeps.
 
     It rises while the walker stays near the lowest energy, so that it tunnels, and falls while it
-    is far above, so that it searches where it has come to.
+    is far above, so that it searches where it has come to. Once it has frozen in a high basin, it
+    goes back to its first value.
     """
     scales, energies = landscape.scales, walker.energies
     usual, window, heights = gamma * scales.warm, _WINDOW_SWEEPS * scales.freedoms, 0.0
@@ -47,9 +48,8 @@ def tunnel(
         if step % window == 0:
             is_low = heights / window < gamma * (scales.barrier + scales.cold * scales.freedoms)
             temperature *= _ADAPTATION if is_low else 1 / _ADAPTATION
-            temperature = min(
-                max(temperature, usual / _TEMPERATURE_RANGE), usual * _TEMPERATURE_RANGE
-            )
+            is_frozen = temperature < usual / _TEMPERATURE_RANGE
+            temperature = usual if is_frozen else min(temperature, usual * _TEMPERATURE_RANGE)
             heights = 0.0
     return temperature
 

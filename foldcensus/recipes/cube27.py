@@ -1,0 +1,187 @@
+"""Socci and Onuchic, "Kinetic and thermodynamic analysis of proteinlike heteropolymers" (1995)."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from foldcensus import thermo_rows
+from foldcensus.api.cubes import plan_cubes
+from foldcensus.api.kinetics import SCAN_TEMPERATURES, plan_kinetics
+from foldcensus.dynamics import PAPER_STEPS, Sampled, metropolis_plan
+from foldcensus.plan import Plan, combined
+from foldcensus.plots import kinetics, thermodynamics
+from foldcensus.plots.figure import column, panels
+from foldcensus.recipes.findings import Findings
+from foldcensus.recipes.setting import Setting
+from foldcensus.sampling import growth_plan, read_protein
+from foldcensus.thermo_sources import Source, dynamics_source, growth_source
+
+# Tables 1 and 2: the sequence, its lowest energy, and the folding temperature from the cubes and
+# from the full density, with its error. The sequences are restored from a garbled copy.
+PRINTED: dict[str, tuple[str, int, float | None, float | None, float | None]] = {
+    "002": ("ABABBBBBABBABABAAABBAAAAAAB", -84, 1.763, 1.29, 0.02),
+    "004": ("AABAABAABBABAAABABBABABABBB", -84, 1.695, 1.26, 0.01),
+    "005": ("AABAABAABBABBAABABBABABABBB", -82, 1.429, 1.15, 0.02),
+    "006": ("AABABBABAABBABAAAABABAABBBB", -80, 1.049, 0.94, 0.06),
+    "007": ("ABBABBABABABAABABABABBBABAA", -80, None, None, None),
+    "013": ("ABBBABBABAABBBAAABBABAABABA", -76, 0.935, 0.83, 0.05),
+}
+RANDOM_SEQUENCES, UNIQUE_SEQUENCES = 13_563, 1_061  # Figure 3
+_DRAWN = ("002", "006", "013")
+_DRIVES = (-2.5, -1.75, -1.0, -0.5, 0.0)
+_HISTOGRAM_RUNS = {"002": 4, "004": 4, "005": 4, "006": 8, "013": 12}
+# Histogram steps, growth steps, the cap and the runs of kinetics, and random sequences.
+_EFFORTS = {
+    False: (1e8, 3e7, 3e7, 3, 1000),
+    True: (PAPER_STEPS, 5e8, PAPER_STEPS, 6, RANDOM_SEQUENCES),
+}
+_HIGHEST_CUBE = -52  # The paper samples cubes well up to here.
+_SIGMAS = 3.0
+_TEMPERATURES = (np.arange(25, 201) / 50).tolist()
+
+
+def _folding(source: Source) -> tuple[float | None, float | None]:
+    rows = [row for row in thermo_rows.transition_rows(source) if row["transition"] == "folding"]
+    return (rows[0]["temperature"], rows[0]["temperature_error"]) if rows else (None, None)
+
+
+def _compare(ours: tuple[Any, ...], theirs: tuple[Any, Any]) -> str:
+    if not all(value is not None and math.isfinite(value) for value in (*ours, *theirs)):
+        return "not reached"
+    sigmas = abs(ours[0] - theirs[0]) / math.hypot(ours[1], theirs[1])
+    return f"{'agrees' if sigmas <= _SIGMAS else 'DIFFERS'} ({sigmas:.1f} sigma)"
+
+
+def _tables(cubes: dict[str, Any], sources: dict[str, Source]) -> tuple[list[Any], list[Any]]:
+    first, second = [], []
+    for name, (sequence, energy, cube_only, full, error) in PRINTED.items():
+        found = cubes[name]
+        same = found["e_min"] == energy
+        first.append(
+            {"run": name, "sequence": sequence, "e_min": found["e_min"], "printed": energy}
+            | {"degeneracy": found["degeneracy"], "remark": "agrees" if same else "MISMATCH"}
+        )
+        if name in sources:
+            ours, rounded = _folding(sources[name]), round(found["folding_temperature"], 3)
+            second.append(
+                {"run": name, "cubes": rounded, "printed_cubes": cube_only}
+                | {"full": ours[0], "full_error": ours[1], "printed": full, "printed_error": error}
+                | {"remark": _compare(ours, (full, error)) if rounded == cube_only else "MISMATCH"}
+            )
+    return first, second
+
+
+def _cube_rows(sampled: Sampled, exact: dict[str, Any]) -> list[dict[str, Any]]:
+    cubes = [row for row in sampled.density.rows() if row["like"] + row["unlike"] == 28]
+    seen = {row["energy"]: row for row in cubes if sampled.density.is_absolute}
+    rows = []
+    for energy, count in (level.values() for level in exact["spectrum"]):
+        ours = tuple(seen.get(energy, {}).get(f"conformations{end}") for end in ("", "_error"))
+        row = {"energy": energy, "exact": count, "sampled": ours[0], "sampled_error": ours[1]}
+        rows += [row | {"remark": _compare(ours, (count, 0))}] * (energy <= _HIGHEST_CUBE)
+    return rows
+
+
+def _random_sequences(count: int, seed: int) -> list[str]:
+    generator, letters = np.random.default_rng(seed), list("A" * 14 + "B" * 13)
+    return ["".join(generator.permutation(letters)) for _ in range(count)]
+
+
+def _figure_three(findings: Findings, spectra: list[dict[str, Any]]) -> Figure:
+    lowest = Counter(each["e_min"] for each in spectra if each["degeneracy"] == 1)
+    ours, theirs = (
+        (100 * unique / total, 100 * math.sqrt(unique * (1 - unique / total)) / total)
+        for unique, total in ((lowest.total(), len(spectra)), (UNIQUE_SEQUENCES, RANDOM_SEQUENCES))
+    )
+    row = {"sequences": len(spectra), "percent": ours[0], "percent_error": ours[1]}
+    row |= {"printed": theirs[0], "printed_error": theirs[1]}
+    title = "Figure 3: random 14:13 sequences with one lowest cube"
+    findings.add_table(title, [row | {"remark": _compare(ours, theirs)}])
+    figure, (panel,) = panels(1)
+    panel.bar(list(lowest), list(lowest.values()), 1.6)
+    panel.set(xlabel="energy of the lowest cube", ylabel="sequences with one lowest cube")
+    return figure
+
+
+def _figure_seven(sampled: dict[str, Sampled], cubes: dict[str, Any]) -> Figure:
+    figure, axes = panels(2)
+    for panel, highest in zip(axes, (0, -62), strict=True):
+        for k, name in enumerate(_DRAWN):
+            levels = sampled[name].pooled().estimate.rows() * sampled[name].density.is_absolute
+            for rows, style, label in ((levels, "-", name), (cubes[name]["spectrum"], "o", None)):
+                shown = [row for row in rows if row["energy"] <= highest]
+                places, counts = column(shown, "energy"), column(shown, "conformations")
+                panel.semilogy(places, counts, style, color=f"C{k}", ms=3, lw=1, label=label)
+        panel.set(xlabel="energy", ylabel="conformations (dots: cubes, exact)")
+    axes[0].legend(frameon=False)
+    return figure
+
+
+def run(**options: Any) -> Findings:
+    """Only a full run fails for a sampled value."""
+    setting, findings = Setting("27mer", **options), Findings()
+    steps, growth_steps, cap, runs, count = _EFFORTS[setting.full]
+    proteins = {name: read_protein(row[0], None, "cubic") for name, row in PRINTED.items()}
+    timing: dict[str, Any] = {"steps": cap, "runs": runs, "seed": setting.seed}
+    plans: dict[str, Plan[Any]] = {
+        "cubes": combined({name: plan_cubes(row[0]) for name, row in PRINTED.items()}),
+        "random": combined(
+            dict(enumerate(map(plan_cubes, _random_sequences(count, setting.seed))))
+        ),
+        "sampled": combined(
+            {
+                name: metropolis_plan(proteins[name], steps=steps, seed=setting.seed, runs=number)
+                for name, number in _HISTOGRAM_RUNS.items()
+            }
+        ),
+        "growth": growth_plan(proteins["002"], steps=growth_steps, seed=setting.seed),
+        "times": combined(
+            {
+                name: plan_kinetics(PRINTED[name][0], temperature=SCAN_TEMPERATURES, **timing)
+                for name in _DRAWN[:2]
+            }
+        ),
+        "phases": plan_kinetics(PRINTED["002"][0], drive=_DRIVES, **timing),
+    }
+    found = setting.run(plans)
+    sampled, cubes, model = found["sampled"], found["cubes"], proteins["002"].model
+    sources = {name: dynamics_source(each, model, []) for name, each in sampled.items()}
+    first, second = _tables(cubes, sources)
+    findings.add_table("Table 1: the lowest cubes", first)
+    findings.add_table("Table 2: folding temperatures", second)
+    grown, walked = _folding(growth_source(found["growth"])), _folding(sources["002"])
+    row = {
+        "growth": grown[0],
+        "growth_error": grown[1],
+        "histogram": walked[0],
+        "histogram_error": walked[1],
+    }
+    findings.add_table(
+        "The folding temperature of 002 by two methods", [row | {"remark": _compare(grown, walked)}]
+    )
+    findings.add_table("Figure 8: the cubes of 002", _cube_rows(sampled["002"], cubes["002"]))
+    curves = {name: thermo_rows.curve_rows(sources[name], _TEMPERATURES) for name in _DRAWN}
+    figures = {
+        "fig03-lowest-cubes": _figure_three(findings, list(found["random"].values())),
+        "fig04-12-times": kinetics.times(found["times"]),
+        "fig07-densities": _figure_seven(sampled, cubes),
+        "fig09-10-energy": thermodynamics.curves(curves, ("energy", "specific_heat")),
+        "fig11-transitions": thermodynamics.curves(curves, ("p_native", "p_c20")),
+        "fig16-phases": kinetics.phases(found["phases"]),
+    }
+    for table in findings.tables:
+        for row in table["rows"]:
+            if not row["remark"].startswith("agrees"):
+                label = table["title"].partition(":")[0]
+                label += f", {next(iter(row.values()))}" * (len(table["rows"]) > 1)
+                fails = setting.full or row["remark"] == "MISMATCH"
+                (findings.failures if fails else findings.notes).append(f"{label}: {row['remark']}")
+    findings.add_table("Figures 15 and 16: 002 with Delta = 2", found["phases"]["phases"])
+    findings.notes += [
+        f"The glass temperature depends on the cap, here {cap:.3g} steps.",
+        setting.draw(figures),
+    ]
+    return findings

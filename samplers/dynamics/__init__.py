@@ -1,0 +1,1 @@
+"""Lattice Monte Carlo dynamics and the histogram method, after Socci and Onuchic (1995)."""
