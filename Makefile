@@ -17,10 +17,12 @@ demo: install
 	FROM designable_conformations WHERE model = 'mhp' ORDER BY designability DESC, n, conformation LIMIT 5"
 
 test: install
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/shellcheck .ci/run deploy/*.sbatch tests/*.sh
+	$(BIN)/hadolint deploy/Dockerfile

@@ -32,6 +32,13 @@ class Workspace:
         self._lock = take_lock(self._store.root / WORK / "locks" / self._name, wait=False)
         return self._lock is not None
 
+    def is_taken(self) -> bool:
+        """Whether a process has the workspace. It needs no right to write."""
+        path = self._store.root / WORK / "locks" / self._name
+        if lock := take_lock(path, wait=False, shared=True):
+            lock.close()
+        return lock is None and path.exists()
+
     def release(self) -> None:
         """Let others have the workspace."""
         if self._lock is not None:

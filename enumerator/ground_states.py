@@ -74,6 +74,19 @@ def _sum_over_subsets(best: np.ndarray, weights: np.ndarray, sources: np.ndarray
                 sources[mask] = sources[without]
 
 
+@hot
+def _merge(table: Table, entries: Entries) -> None:
+    witness = 0
+    for k, subset in enumerate(entries.subsets):
+        score, weight = entries.scores[k], entries.weights[k]
+        if score >= table.best[subset]:
+            table.weights[subset] = weight + table.weights[subset] * (score == table.best[subset])
+            table.best[subset] = score
+            for word in range(WORDS if weight <= 2 else 0):
+                table.witnesses[subset, word] = entries.witnesses[witness, word]
+        witness += weight <= 2
+
+
 class ScoreTable:
     """One model's table for chains of n monomers."""
 
@@ -122,13 +135,7 @@ class ScoreTable:
 
     def merge(self, entries: Entries) -> None:
         """Add the entries of a table that saw other contact sets."""
-        table, (subsets, scores, weights, witnesses) = self._table, entries
-        known = table.best[subsets]
-        table.weights[subsets[scores > known]] = 0
-        table.best[subsets] = np.maximum(scores, known)
-        table.weights[subsets] += np.where(scores >= known, weights, 0)
-        kept = (scores >= known)[weights <= 2]
-        table.witnesses[subsets[weights <= 2][kept]] = witnesses[kept]
+        _merge(self._table, entries)
 
     def ground_states(self) -> GroundStates:
         """Read off every sequence, once every contact set has been entered."""

@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     from foldcensus.api.fold import fold
     from foldcensus.api.kinetics import kinetics
     from foldcensus.api.minimize import minimize
+    from foldcensus.api.node import node
     from foldcensus.api.repair import repair
     from foldcensus.api.reproduce import reproduce
     from foldcensus.api.rmsd import rmsd
     from foldcensus.api.score import score
     from foldcensus.api.sql import open_catalog, sql
+    from foldcensus.api.status import status
+    from foldcensus.api.submit import submit
     from foldcensus.api.thermo import thermo
 
 # Every other function is in the module of its own name.
@@ -46,12 +49,15 @@ __all__ = [
     "fold",
     "kinetics",
     "minimize",
+    "node",
     "open_catalog",
     "repair",
     "reproduce",
     "rmsd",
     "score",
     "sql",
+    "status",
+    "submit",
     "thermo",
 ]
 

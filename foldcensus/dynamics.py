@@ -19,7 +19,7 @@ from workers.dynamics_tasks import metropolis_run
 from workers.runs import StoredRun, estimated_seconds
 
 PAPER_STEPS = 1.08e9
-SECONDS_PER_STEP = 1e-8
+SECONDS_PER_STEP = 2.4e-8
 _PAPER_TEMPERATURE = 1.58  # for a strongest contact of -3
 _FEWEST_STEPS = 10_000
 

@@ -1,5 +1,6 @@
 """A real Ray cluster on loopback, made of processes that the tests own."""
 
+import os
 import secrets
 import socket
 import subprocess
@@ -45,9 +46,7 @@ class Cluster:
         self.port = free_port()
         self.address = f"127.0.0.1:{self.port}"
         self.env = {
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-            "RAY_USAGE_STATS_ENABLED": "0",
-            "RAY_AUTH_MODE": "token",
+            "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", os.path.expanduser("~/.cache")),
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
         }
         self.nodes = []
@@ -63,27 +62,31 @@ class Cluster:
             kill_tree(node)
         self._folder.cleanup()
 
-    def start_head(self, cpus):
-        options = "--head", f"--port={self.port}", "--include-dashboard=false"
-        return self._start(cpus, *options, f"--temp-dir={self._folder.name}")
+    def start_head(self, cpus, *options):
+        return self._start(cpus, "--port", self.port, "--temp-dir", self._folder.name, *options)
+
+    def add_node(self, cpus, env=None):
+        return self._start(cpus, "--address", self.address, env=env)
 
     def _start(self, cpus, *options, env=None):
+        """Each node has a home and a working folder of its own."""
         folder = Path(tempfile.mkdtemp(dir=self._folder.name))
         with (folder / "log").open("w") as log:
             node = start(
-                "start",
-                "--block",
-                "--node-ip-address=127.0.0.1",
-                f"--num-cpus={cpus}",
-                "--object-store-memory=200000000",
-                *options,
-                program=("-um", "tests.ray_node"),
-                env=self.env | (env or {}),
+                *("node", "--host", "127.0.0.1", "--workers", cpus, *options),
+                env=self.env | {"HOME": str(folder)} | (env or {}),
                 cwd=folder,
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )
         self.nodes.append(node)
-        wait_for(lambda: node.poll() is not None or "--block" in (folder / "log").read_text())
+        wait_for(lambda: node.poll() is not None or "is up" in (folder / "log").read_text())
         assert node.poll() is None, (folder / "log").read_text()
         return node
+
+    def files_with_token(self, *folders):
+        token = self.env["RAY_AUTH_TOKEN"].encode()
+        paths = (
+            path for folder in (self._folder.name, *folders) for path in Path(folder).rglob("*")
+        )
+        return [path for path in paths if path.is_file() and token in path.read_bytes()]

@@ -5,6 +5,7 @@ from hypothesis import settings
 
 import foldcensus
 from foldcensus.cli.main import run
+from tests.support import CAMPAIGN, contents
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -21,6 +22,14 @@ def reference_catalog(tmp_path_factory):
     path = tmp_path_factory.mktemp("reference")
     foldcensus.census("4-14", contact_sets=True, catalog=path, engine="inline")
     return path
+
+
+@pytest.fixture(scope="session")
+def campaign_contents(tmp_path_factory):
+    """What the example campaign leaves in a catalog when it runs inline."""
+    path = tmp_path_factory.mktemp("campaign")
+    assert foldcensus.submit(CAMPAIGN, catalog=path, engine="inline")["done"] == 4
+    return contents(path)
 
 
 @pytest.fixture

@@ -10,6 +10,11 @@ import foldcensus
 from catalog.schema import VIEWS
 
 PROJECT = Path(__file__).parent.parent
+CAMPAIGN = PROJECT / "examples" / "mixed.toml"
+EAGER_CHECKPOINTS = (
+    "-c",
+    "import workers.job as j, foldcensus.cli.main as m; j.Job.checkpoint_seconds = 0; m.main()",
+)
 VARYING = ("cpu_seconds", "provenance")
 
 
@@ -46,3 +51,11 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.02)
     return result
+
+
+def tasks_done(catalog):
+    """By the campaigns that are running now."""
+    if not (Path(catalog) / "catalog.json").exists():
+        return 0
+    state = foldcensus.status(catalog=catalog)
+    return sum(row["tasks_done"] for row in state["jobs"]) if state["running"] else 0

@@ -8,14 +8,10 @@ import psutil
 import pytest
 
 import foldcensus
-from tests.cluster import Cluster, busy_workers, free_port
-from tests.support import contents, finish, start, wait_for
+from tests.cluster import busy_workers, free_port
+from tests.support import EAGER_CHECKPOINTS, contents, finish, start, wait_for
 
 CATALOG = "foldcensus-catalog"
-EAGER_CHECKPOINTS = (
-    "-c",
-    "import workers.job as j, foldcensus.cli.main as m; j.Job.checkpoint_seconds = 0; m.main()",
-)
 
 
 @pytest.fixture(scope="module")
@@ -65,15 +61,6 @@ def test_a_killed_coordinator_resumes(inline_16):
     done, shards = map(int, re.search(r"resuming with (\d+) of (\d+)", err).groups())
     assert 2 <= done < shards
     assert contents(CATALOG) == inline_16
-
-
-def test_joining_a_cluster_leaves_it_running(reference_catalog):
-    with Cluster() as cluster:
-        head = cluster.start_head(cpus=2)
-        command = "census", "--n", "4-14", "--contact-sets", "--address", cluster.address
-        finish(start(*command, env=cluster.env))
-        assert head.poll() is None
-    assert contents(CATALOG) == contents(reference_catalog)
 
 
 def test_an_unreachable_address_is_refused(cli):

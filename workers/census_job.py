@@ -19,7 +19,7 @@ from enumerator.series import check_walks
 from workers import enumeration_cost as cost
 from workers.census_task import TOTALS, ShardResult, census_shard
 from workers.census_views import CENSUS_VIEWS, census_views
-from workers.job import Estimate
+from workers.job import Estimate, Shared
 from workers.sharded_job import ShardedJob
 from workers.version import __version__, provenance
 
@@ -49,6 +49,8 @@ class CensusJob(ShardedJob):
         self._tables: dict[Model, ScoreTable] = {}
         self._totals = np.zeros(len(TOTALS), np.int64)
         self._parts: dict[str, Stamp] = {}
+        self._best: Shared | None = None
+        self._results = self._results_in_best = 0
 
     def _partition(self, view: str, model: Model | None = None) -> str:
         return partition(view, lattice=self.lattice.name, model=model and model.name, n=self.n)
@@ -105,8 +107,11 @@ class CensusJob(ShardedJob):
         return True
 
     def call_for(self, shard: Shard) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        best = {model: table.best for model, table in self._tables.items()}
-        return census_shard, (self.lattice, self.n, shard, best, self._keep_sets)
+        # Newer scores prune better, but gain ever less: renew them as the results grow by a fifth.
+        if self._best is None or self._results > 1.2 * self._results_in_best:
+            self._best = Shared({model: table.best.copy() for model, table in self._tables.items()})
+            self._results_in_best = self._results
+        return census_shard, (self.lattice, self.n, shard, self._best, self._keep_sets)
 
     def reduce(self, index: int, result: ShardResult) -> None:
         if result.parquet is not None:
@@ -114,6 +119,7 @@ class CensusJob(ShardedJob):
             staged = self.workspace.stage_bytes(f"{self._request}/{name}", result.parquet)
             self._parts[name] = Stamp.of(staged)
         self._totals += result.totals
+        self._results += 1
         for model, table in self._tables.items():
             table.merge(result.entries[model.name])
 
@@ -167,5 +173,5 @@ class CensusJob(ShardedJob):
         self.workspace.clear(self._request)
 
     def close(self) -> None:
-        self._tables = {}
+        self._tables, self._best = {}, None
         super().close()

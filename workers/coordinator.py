@@ -2,9 +2,10 @@
 
 import logging
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from enumerator.errors import CheckError
 from workers.engine import Engine, Outcome
@@ -28,6 +29,19 @@ class _Active:
     failed: bool = False
 
 
+class Standing(NamedTuple):
+    """Where one job stands."""
+
+    state: str  # waiting, running, done or failed
+    tasks_done: int
+    tasks_running: int
+    cpu_seconds_left: float
+
+
+# Called often, and once more at the end.
+Watcher = Callable[["Coordinator", bool], None]
+
+
 class Coordinator:
     """Runs jobs in order, opening the next as soon as the open ones leave a worker idle.
 
@@ -35,7 +49,12 @@ class Coordinator:
     """
 
     def __init__(
-        self, jobs: dict[Job, float], engine: Engine, progress: Progress, interrupts: Interrupts
+        self,
+        jobs: dict[Job, float],
+        engine: Engine,
+        progress: Progress,
+        interrupts: Interrupts,
+        watcher: Watcher | None = None,
     ) -> None:
         """`jobs` maps each job to its estimated CPU seconds."""
         self.failures: dict[Job, BaseException] = {}
@@ -46,6 +65,8 @@ class Coordinator:
         self._active: list[_Active] = []
         self._owners: dict[int, _Active] = {}  # by the id of each task in flight
         self._blocked: set[Job] = set()
+        self._watcher = watcher or (lambda _coordinator, _is_last: None)
+        self._tasks_done: Counter[Job] = Counter()
 
     def run(self) -> None:
         """Return when every job has finished or failed."""
@@ -58,15 +79,37 @@ class Coordinator:
                 for active in self._active:
                     if (
                         active.unsaved
-                        and time.monotonic() - active.saved_at > active.job.checkpoint_seconds
+                        and time.monotonic() > active.saved_at + active.job.checkpoint_seconds
                     ):
                         self._save(active)
                 self._show()
+                self._watcher(self, False)
         finally:
             self._progress.clear()
             for active in list(self._active):
                 self._save(active)
+                self._waiting[active.job] = active.job.seconds_left()
                 self._retire(active)
+            self._watcher(self, True)
+
+    def standing(self, job: Job) -> Standing:
+        """A job that this coordinator was not given counts as done."""
+        done = self._tasks_done[job]
+        if job in self.failures:
+            return Standing("failed", done, 0, 0.0)
+        for active in self._active:
+            if active.job is job:
+                return Standing("running", done, active.in_flight, job.seconds_left())
+        return Standing(
+            "waiting" if job in self._waiting else "done", done, 0, self._waiting.get(job, 0.0)
+        )
+
+    def time_left(self) -> float | None:
+        """The wall time that all jobs still need, once there is a pace."""
+        return self._progress.time_left(self._seconds_left())
+
+    def _seconds_left(self) -> float:
+        return sum(self._waiting.values()) + sum(a.job.seconds_left() for a in self._active)
 
     def _wait(self) -> list[Outcome]:
         with self._interrupts.allowed():
@@ -135,6 +178,7 @@ class Coordinator:
                 active, lambda: active.job.accept(task, outcome.result, outcome.cpu_seconds)
             )
             self._progress.advance(task.seconds)
+            self._tasks_done[active.job] += 1
         elif outcome.lost and task.attempts < MAX_ATTEMPTS:
             self._say("%s: a worker died; its task will run again", active.job.name)
             active.retries.append(task)
@@ -171,8 +215,7 @@ class Coordinator:
 
     def _show(self) -> None:
         if self._active:
-            left = sum(self._waiting.values()) + sum(a.job.seconds_left() for a in self._active)
-            self._progress.show(self._active[0].job.name, left)
+            self._progress.show(self._active[0].job.name, self._seconds_left())
 
     def _say(self, message: str, *values: object) -> None:
         self._progress.clear()

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from workers.job import Task
+from workers.job import Shared, Task
 
 
 class Outcome(NamedTuple):
@@ -55,7 +55,8 @@ class InlineEngine(Engine):
 
     def wait(self, timeout: float) -> list[Outcome]:
         task = self._tasks.pop()
+        arguments = tuple(a.value if isinstance(a, Shared) else a for a in task.arguments)
         try:
-            return [Outcome(task, *timed_call(task.function, task.arguments))]
+            return [Outcome(task, *timed_call(task.function, arguments))]
         except Exception as error:
             return [Outcome(task, error=error)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from catalog.store import Store
 from enumerator.errors import InputError
 from workers import ray_cluster, resources
-from workers.coordinator import Coordinator
+from workers.coordinator import Coordinator, Watcher
 from workers.engine import Engine, InlineEngine
 from workers.interrupts import Interrupts
 from workers.job import Estimate, Job
@@ -63,7 +63,7 @@ def _inline_engine() -> Iterator[Engine]:
 
 
 def try_jobs(
-    jobs: Sequence[Job], execution: Execution, store: Store | None
+    jobs: Sequence[Job], execution: Execution, store: Store | None, watcher: Watcher | None = None
 ) -> dict[Job, BaseException]:
     """Run what is missing of each job; return the error of each that failed."""
     estimates = {job: estimate for job in jobs if (estimate := job.estimate()).tasks}
@@ -80,7 +80,9 @@ def try_jobs(
         _ray_engine(execution, workers, interrupts) if on_ray else _inline_engine() as engine,
     ):
         interrupts.reclaim()
-        coordinator = Coordinator(seconds, engine, Progress(execution.progress), interrupts)
+        coordinator = Coordinator(
+            seconds, engine, Progress(execution.progress), interrupts, watcher
+        )
         coordinator.run()
         interrupts.check()
     return coordinator.failures

@@ -22,7 +22,7 @@ _DEFAULTS = {
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
 _CONNECT_SECONDS = 3.0
-_STORE_BYTES_PER_WORKER = 192 << 20
+STORE_BYTES_PER_WORKER = 192 << 20
 _LONGEST_TEMPORARY_FOLDER = 24  # Ray's sockets live under it, and their paths may have 103 bytes.
 
 
@@ -42,7 +42,10 @@ def probe(address: str) -> None:
         raise InputError(f"cannot reach a Ray cluster at {address}: {error}") from None
 
 
-def _is_loopback(address: str) -> bool:
+def is_loopback(address: str) -> bool:
+    """Whether an address is of a head that only this machine can reach."""
+    if address == "auto":
+        return False
     host = split_address(address)[0]
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -51,7 +54,7 @@ def _is_loopback(address: str) -> bool:
 
 
 @contextmanager
-def _settings(loopback: bool) -> Iterator[None]:
+def settings(loopback: bool) -> Iterator[None]:
     """Our defaults for Ray's switches, for this process and its children, for a while."""
     defaults = _DEFAULTS | ({_LOOPBACK_ONLY: "0"} if loopback else {})
     added = {name: value for name, value in defaults.items() if name not in os.environ}
@@ -93,6 +96,34 @@ def _without_monitors() -> Any:
     return patch.multiple(Node, start_monitor=_skip, start_log_monitor=_skip)
 
 
+def _end_children(spared: set[psutil.Process]) -> None:
+    for child in set(psutil.Process().children()) - spared:
+        with suppress(psutil.Error):
+            child.suspend()  # so that it starts no more
+            for process in (*child.children(recursive=True), child):
+                with suppress(psutil.Error):
+                    process.kill()
+
+
+@contextmanager
+def owning_children() -> Iterator[None]:
+    """End the processes that this block starts, and theirs, when it ends."""
+    before = set(psutil.Process().children())
+    try:
+        yield
+    finally:
+        _end_children(before)
+
+
+def has_child(name: str) -> bool:
+    """Whether this process has a live child of that name."""
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if child.name() == name and child.status() != psutil.STATUS_ZOMBIE:
+                return True
+    return False
+
+
 def _interruptible_start(interrupts: Interrupts) -> Any:
     """A context in which Ctrl-C breaks off the start of Ray's processes, and ends them.
 
@@ -108,11 +139,7 @@ def _interruptible_start(interrupts: Interrupts) -> Any:
             with interrupts.allowed():
                 start(*arguments, **options)
         except BaseException:
-            for child in set(psutil.Process().children()) - before:
-                with suppress(psutil.Error):
-                    child.suspend()  # so that it starts no more
-                    for process in (*child.children(recursive=True), child):
-                        process.kill()
+            _end_children(before)
             raise
 
     return patch.object(Node, "__init__", guarded)
@@ -130,9 +157,7 @@ def connected(address: str | None, workers: int, interrupts: Interrupts) -> Iter
         return
     quiet: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
     with ExitStack() as stack:
-        stack.enter_context(
-            _settings(address is None or (address != "auto" and _is_loopback(address)))
-        )
+        stack.enter_context(settings(address is None or is_loopback(address)))
         # Ray would print lost workers to standard output. The coordinator reports them itself.
         stack.enter_context(patch("ray._private.worker.listen_error_messages", _skip))
         if address is None:
@@ -148,15 +173,45 @@ def connected(address: str | None, workers: int, interrupts: Interrupts) -> Iter
                     num_cpus=workers,
                     num_gpus=0,
                     include_dashboard=False,
-                    object_store_memory=_STORE_BYTES_PER_WORKER * workers,
+                    object_store_memory=STORE_BYTES_PER_WORKER * workers,
                     _temp_dir=folder.name,
                     **quiet,
                 )
         else:
-            stack.callback(ray.shutdown)
-            try:
+            stack.callback(_leave)
+            with explaining_refusal(address):
                 ray.init(address=address, **quiet)
-            except (ConnectionError, ValueError, RuntimeError) as error:
-                cause = str(error).strip().splitlines()[0]
-                raise InputError(f"cannot join a Ray cluster at {address}: {cause}") from None
         yield
+
+
+@contextmanager
+def explaining_refusal(address: str) -> Iterator[None]:
+    """Turn Ray's many errors on joining into one line."""
+    from ray.exceptions import AuthenticationError
+
+    try:
+        yield
+    except (ConnectionError, ValueError, RuntimeError) as error:
+        cause = str(error).strip().splitlines()[0]
+        if isinstance(error, AuthenticationError) or "authenticat" in cause.lower():
+            cause = "its token is missing or wrong; put it in ~/.ray/auth_token or RAY_AUTH_TOKEN"
+        raise InputError(f"cannot join a Ray cluster at {address}: {cause}") from None
+
+
+def head_answers() -> bool:
+    """Whether the head of the cluster that we are connected to still takes connections."""
+    import ray
+
+    try:
+        probe(ray.get_runtime_context().gcs_address)
+    except InputError:
+        return False
+    return True
+
+
+def _leave() -> None:
+    import ray
+
+    if ray.is_initialized() and not head_answers():
+        return  # Ray would wait for it.
+    ray.shutdown()

@@ -11,6 +11,18 @@ from workers.census_job import CensusJob
 from workers.launch import Execution, run_jobs
 
 
+def census_jobs(
+    store: Store,
+    n: Lengths,
+    model: str | Iterable[str] = "hp,mhp",
+    lattice: str = "cubic",
+    contact_sets: bool = False,
+) -> list[CensusJob]:
+    """Check the arguments of `census`."""
+    grid, models = get_lattice(lattice), read_models(model)
+    return [CensusJob(store, grid, length, models, contact_sets) for length in read_lengths(n)]
+
+
 def census(
     n: Lengths,
     model: str | Iterable[str] = "hp,mhp",
@@ -28,14 +40,13 @@ def census(
     Only what the catalog lacks is computed, and an interrupted census resumes. Returns the rows
     of `census_summary` that were asked for, without their provenance.
     """
-    grid, lengths, models = get_lattice(lattice), read_lengths(n), read_models(model)
     store = Store(catalog)
-    jobs = [CensusJob(store, grid, length, models, contact_sets) for length in lengths]
+    jobs = census_jobs(store, n, model, lattice, contact_sets)
     run_jobs(jobs, Execution(engine, address, workers, progress), store)
     summaries = []
-    for each in models:
-        for length in lengths:
-            keys = {"lattice": grid.name, "model": each.name, "n": length}
+    for each in read_models(model):
+        for job in jobs:
+            keys = {"lattice": lattice, "model": each.name, "n": job.n}
             (path,) = store.files(partition("census_summary", **keys))
             (row,) = read_rows(path)
             for column in ("version", "cpu_seconds", "provenance"):

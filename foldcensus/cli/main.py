@@ -12,6 +12,7 @@ import typer
 from foldcensus import CatalogError, CheckError, InputError, __version__
 from foldcensus.cli import (
     catalog_commands,
+    cluster_commands,
     cube_commands,
     exact_commands,
     off_lattice_commands,
@@ -28,6 +29,7 @@ for module in (
     sampling_commands,
     cube_commands,
     off_lattice_commands,
+    cluster_commands,
     catalog_commands,
 ):
     for command in module.COMMANDS:

@@ -32,12 +32,9 @@ PRINTED: dict[str, tuple[str, int, float | None, float | None, float | None]] = 
 RANDOM_SEQUENCES, UNIQUE_SEQUENCES = 13_563, 1_061  # Figure 3
 _DRAWN = ("002", "006", "013")
 _DRIVES = (-2.5, -1.75, -1.0, -0.5, 0.0)
-_HISTOGRAM_RUNS = {"002": 4, "004": 4, "005": 4, "006": 8, "013": 12}
+_HISTOGRAM_RUNS = {"002": 3, "004": 2, "005": 2, "006": 3, "013": 4}
 # Histogram steps, growth steps, the cap and the runs of kinetics, and random sequences.
-_EFFORTS = {
-    False: (1e8, 3e7, 3e7, 3, 1000),
-    True: (PAPER_STEPS, 5e8, PAPER_STEPS, 6, RANDOM_SEQUENCES),
-}
+_EFFORTS = {False: (1e8, 3e7, 2e7, 3, 1000), True: (PAPER_STEPS, 5e8, 3e8, 4, RANDOM_SEQUENCES)}
 _HIGHEST_CUBE = -52  # The paper samples cubes well up to here.
 _SIGMAS = 3.0
 _TEMPERATURES = (np.arange(25, 201) / 50).tolist()

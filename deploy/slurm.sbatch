@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# Usage: sbatch [--nodes=N --time=T] deploy/slurm.sbatch CAMPAIGN.toml [CATALOG]
+# foldcensus must be on the PATH of every node, and the catalog must outlive the job.
+#SBATCH --job-name=foldcensus
+#SBATCH --nodes=2
+#SBATCH --exclusive
+#SBATCH --mem=0
+#SBATCH --time=04:00:00
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@120
+set -euo pipefail
+campaign=${1:?give a campaign file}
+catalog=${2:-foldcensus-catalog}
+foldcensus submit "$campaign" --catalog "$catalog" --dry-run
+
+# A fresh token for each start. It travels in the environment, never in a file or an argument.
+RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token
+host=${FOLDCENSUS_HOST:-$(getent ahostsv4 "$SLURMD_NODENAME" | awk '!/^127\./ { print $1; exit }')}
+host=${host:?set FOLDCENSUS_HOST to the address of the first node}
+port=${FOLDCENSUS_PORT:-$((20000 + SLURM_JOB_ID % 10000))}
+scratch=$(mktemp -d /tmp/fc.XXXXXX)
+
+# Slurm sends SIGTERM when it preempts or cancels the job, and requeues a preempted one itself.
+# SIGUSR1 warns of the time limit, and then the job asks to be requeued.
+coordinator='' stopped='' nodes=()
+# shellcheck disable=SC2329
+stop() {
+  stopped=${stopped:-$1}
+  [[ -z $coordinator ]] || kill -TERM "$coordinator" 2>/dev/null || true
+}
+trap 'stop TERM' TERM
+trap 'stop USR1' USR1
+trap 'kill -TERM "${nodes[@]}" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
+
+# The head leaves one core to the coordinator.
+foldcensus node --host "$host" --port "$port" --temp-dir "$scratch" \
+  --workers "$((SLURM_CPUS_ON_NODE - 1))" 2> >(tee "$scratch/head.log" >&2) &
+nodes+=($!)
+until grep -qs 'is up' "$scratch/head.log"; do
+  kill -0 "${nodes[0]}"
+  sleep 0.5
+done
+others=$((SLURM_JOB_NUM_NODES - 1))
+if ((others > 0)); then
+  srun --nodes="$others" --ntasks="$others" --exclude="$SLURMD_NODENAME" --cpu-bind=none \
+    --kill-on-bad-exit=0 --no-kill --wait=0 foldcensus node --address "$host:$port" &
+  nodes+=($!)
+fi
+
+code=143
+if [[ -z $stopped ]]; then
+  foldcensus submit "$campaign" --catalog "$catalog" --address "$host:$port" &
+  coordinator=$! code=0
+  wait "$coordinator" || code=$?
+  if [[ -n $stopped ]]; then # The signal ended that wait; the checkpoint is still being written.
+    code=0
+    wait "$coordinator" || code=$?
+  fi
+fi
+if [[ $stopped == USR1 && $code -ne 0 ]]; then
+  scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$code"

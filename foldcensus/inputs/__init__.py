@@ -1,0 +1,1 @@
+"""Reading what users write: text files, sequences, conformations and campaigns."""

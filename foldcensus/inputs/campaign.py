@@ -1,0 +1,134 @@
+"""A campaign file, checked whole and turned into jobs."""
+
+import difflib
+import inspect
+import math
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from types import UnionType
+from typing import Any, Union, get_args, get_origin
+
+from catalog.store import Store
+from enumerator.errors import InputError
+from foldcensus.api.census import census_jobs
+from foldcensus.api.cubes import plan_cubes
+from foldcensus.api.density import plan_density
+from foldcensus.api.fold import plan_fold
+from foldcensus.api.kinetics import plan_kinetics
+from foldcensus.api.minimize import plan_minimize
+from foldcensus.api.thermo import plan_thermo
+from foldcensus.inputs.text import read_text
+from workers.job import Job
+from workers.runs_job import jobs_for
+
+COMMANDS: dict[str, Callable[..., Any]] = {
+    "census": census_jobs,
+    "cubes": plan_cubes,
+    "density": plan_density,
+    "fold": plan_fold,
+    "kinetics": plan_kinetics,
+    "minimize": plan_minimize,
+    "thermo": plan_thermo,
+}
+MOST_COMBINATIONS = 100_000
+_SWEPT = ("sequence", "seed", "temperature", "model", "method", "lattice")  # by their plurals
+_NOT_IN_A_FILE = ("store", "catalog", "execution", "plot", "output", "show")
+_WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
+
+
+def _check_known(name: object, known: Collection[str], what: str) -> None:
+    if not isinstance(name, str) or name not in known:
+        close = difflib.get_close_matches(str(name).lower(), known, 1)
+        hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+        raise InputError(f"unknown {what} {name!r}: {hint}")
+
+
+def _kinds(annotation: Any) -> list[Any]:
+    is_union = get_origin(annotation) in (Union, UnionType)
+    return [k for k in get_args(annotation) if k is not type(None)] if is_union else [annotation]
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    if get_origin(kind) is Mapping:
+        return isinstance(value, dict) and all(_fits(v, get_args(kind)[1]) for v in value.values())
+    if get_origin(kind) is not None:
+        return isinstance(value, list) and all(_fits(item, get_args(kind)[0]) for item in value)
+    return type(value) is kind or (kind, type(value)) == (float, int)
+
+
+def _check_value(key: str, value: Any, annotation: Any) -> None:
+    kinds = _kinds(annotation)
+    if not any(_fits(value, kind) for kind in kinds):
+        words = (
+            _WORDS.get(k) or ("a table of numbers" if get_origin(k) is Mapping else "a list")
+            for k in kinds
+        )
+        hint = f" (`{key}s` takes a list)" * (key in _SWEPT and isinstance(value, list))
+        raise InputError(f"{key} must be {' or '.join(words)}, not {value!r}{hint}")
+
+
+def _combinations(command: str, entry: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The arguments of each call that one job stands for."""
+    signature = inspect.signature(COMMANDS[command]).parameters
+    parameters = {name: p for name, p in signature.items() if name not in _NOT_IN_A_FILE}
+    plurals = {f"{name}s": name for name in _SWEPT if name in parameters}
+    choices: dict[str, list[Any]] = {}
+    for written, value in entry.items():
+        _check_known(
+            key := written.replace("-", "_"), [*parameters, *plurals], f"key for {command}"
+        )
+        if key in plurals and not (isinstance(value, list) and value):
+            raise InputError(f"{key} must be a list with something in it, not {value!r}")
+        if (name := plurals.get(key, key)) in choices:
+            raise InputError(f"{name} is given twice")
+        choices[name] = value if key in plurals else [value]
+        for each in choices[name]:
+            _check_value(name, each, parameters[name].annotation)
+    for name, parameter in parameters.items():
+        if parameter.default is parameter.empty and name not in choices:
+            raise InputError(f"{command} needs the key {name}")
+    if math.prod(map(len, choices.values())) > MOST_COMBINATIONS:
+        raise InputError(f"a job may sweep at most {MOST_COMBINATIONS:,} combinations")
+    return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
+
+
+def _jobs(store: Store, entry: dict[str, Any]) -> list[Job]:
+    for key in entry if "command" not in entry else ():
+        if difflib.get_close_matches(key, ["command"]):
+            _check_known(key, ["command"], "key")
+    if "command" not in entry:
+        raise InputError(f"it needs a command: one of {', '.join(COMMANDS)}")
+    _check_known(command := entry.pop("command"), COMMANDS, "command")
+    calls = _combinations(command, entry)
+    if command == "census":
+        return [job for call in calls for job in census_jobs(store, **call)]
+    plans = [COMMANDS[command](**call) for call in calls]
+    if not all(plan.requests for plan in plans):
+        raise InputError("the exact method stores nothing, so a campaign cannot run it")
+    return jobs_for(store, [request for plan in plans for request in plan.requests])
+
+
+def read_campaign(path: Path, store: Store) -> dict[str, list[Job]]:
+    """The jobs of each `[[job]]` table, by its name. The first fault is named with its place."""
+    place = str(path)
+    text, groups = read_text(path), {}
+    try:
+        content = tomllib.loads(text)
+        for key in content:
+            _check_known(key, ["job"], "key")
+        entries = content.get("job")
+        if not (
+            isinstance(entries, list) and entries and all(isinstance(e, dict) for e in entries)
+        ):
+            raise InputError("it needs at least one [[job]] table")
+        for number, entry in enumerate(entries, 1):
+            place = f"{path}, job {number}"
+            _check_value("name", name := entry.pop("name", f"{number} {entry.get('command')}"), str)
+            if name in groups:
+                raise InputError(f"the name {name!r} is taken")
+            groups[name] = _jobs(store, entry)
+    except (InputError, tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{place}: {error}") from None
+    return groups
