@@ -84,6 +84,12 @@ class Cluster:
         assert node.poll() is None, (folder / "log").read_text()
         return node
 
+    def listening_addresses(self):
+        pids = {p.pid for node in self.nodes for p in psutil.Process(node.pid).children(True)}
+        return {
+            c.laddr.ip for c in psutil.net_connections() if c.pid in pids and c.status == "LISTEN"
+        }
+
     def files_with_token(self, *folders):
         token = self.env["RAY_AUTH_TOKEN"].encode()
         paths = (

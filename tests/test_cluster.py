@@ -30,6 +30,7 @@ def cluster():
     with Cluster() as running:
         running.start_head(0, "--jobs")
         running.add_node(1), running.add_node(1)
+        assert running.listening_addresses() <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
         yield running
 
 

@@ -35,6 +35,11 @@ def _only_the_jobs_server() -> Any:
     return patch.object(services, "start_ray_process", narrowed)
 
 
+def _on_loopback() -> Any:
+    """Ray's own switch for loopback allows one node only, so give it the address instead."""
+    return patch("ray._private.services.get_node_ip_address", lambda *_: "127.0.0.1")
+
+
 def _arguments(address: str | None, port: int, jobs: bool, temp_dir: str | None) -> list[str]:
     if address is not None:
         return [f"--address={address}"]
@@ -65,7 +70,9 @@ def serve(
     arguments += [f"--num-cpus={cpus}", "--num-gpus=0", f"--object-store-memory={store}"]
     arguments += ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
     with Interrupts() as interrupts, ExitStack() as stack:
-        stack.enter_context(ray_cluster.settings(ray_cluster.is_loopback(f"{host or '-'}:1")))
+        stack.enter_context(ray_cluster.settings(loopback=False))
+        if host and ray_cluster.is_loopback(f"{host}:{port}"):
+            stack.enter_context(_on_loopback())
         stack.enter_context(_only_the_jobs_server() if jobs else ray_cluster.without_api_server())
         stack.enter_context(ray_cluster.owning_children())
         from ray._private.authentication.authentication_token_setup import (

@@ -93,7 +93,7 @@ class _Measured(str):
 def _measured(value: float, error: float) -> str:
     """Both to the error's second digit."""
     if not 0 < error < math.inf:
-        return _table_cell(value)
+        return _table_cell(value) + " +- ?" * (error != 0)
     value_digits, error_digits = Decimal(value), Decimal(error)
     last = max(error_digits.adjusted() - 1, value_digits.adjusted() - 6)
     size = (

@@ -56,7 +56,9 @@ def phases(result: dict[str, Any]) -> Figure:
         (folding >= glass, folding, "C1", "folded"),
         (glass > folding, glass, "C2", "frozen"),
     ):
-        panel.fill_between(drive, 0, top, wins, color=colour, alpha=0.15, lw=0, label=name)
+        panel.fill_between(
+            drive, 0, top, wins, interpolate=True, color=colour, alpha=0.15, lw=0, label=name
+        )
     panel.set(xlabel="E_avg / Delta", ylabel="temperature / Delta", ylim=(0, None))
     panel.legend(frameon=False, ncols=2)
     return figure
