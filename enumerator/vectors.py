@@ -81,12 +81,12 @@ def _loader(lanes: int) -> Any:
 
 
 # loadN(array, row) reads elements [N * row, N * row + N) of a contiguous array of any shape.
-load32, load64 = _loader(32), _loader(64)
+load8, load32, load64 = _loader(8), _loader(32), _loader(64)
 
 
 @intrinsic
 def store(_context: Any, array: Any, row: Any, vector: Any) -> Any:
-    """Write a vector to where `load32` or `load64` would read it."""
+    """Write a vector to where `loadN` would read it."""
     if array.dtype.bitwidth != vector.width:
         return None
 
@@ -195,3 +195,37 @@ def dot32(_context: Any, left: Any, right: Any) -> Any:
         return builder.zext(builder.call(total, [product]), ir.IntType(64))
 
     return types.int64(left, right), emit
+
+
+def _lane_shifter(offset: int) -> Any:
+    @intrinsic
+    def shift(_context: Any, vector: Any) -> Any:
+        lanes = range(offset, offset + vector.lanes)
+        sources = [k if 0 <= k < vector.lanes else vector.lanes for k in lanes]
+        order = ir.VectorType(ir.IntType(32), vector.lanes)(sources)
+        return vector(vector), lambda _c, b, _s, a: b.shuffle_vector(a[0], vector.llvm(None), order)
+
+    return shift
+
+
+# Each lane moves to the next, or to the one before, and a zero comes in.
+next_lanes, previous_lanes = _lane_shifter(-1), _lane_shifter(1)
+
+
+@intrinsic
+def count_bits(_context: Any, vector: Any) -> Any:
+    """The bits that are set in all 64-bit lanes."""
+
+    def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
+        value = args[0]
+        for name, result in (("ctpop", vector.llvm), ("vector.reduce.add", ir.IntType(64))):
+            kind, full_name = (
+                ir.FunctionType(result, [vector.llvm]),
+                f"llvm.{name}.v{vector.lanes}i64",
+            )
+            value = builder.call(
+                cgutils.get_or_insert_function(builder.module, kind, full_name), [value]
+            )
+        return value
+
+    return types.int64(vector), emit

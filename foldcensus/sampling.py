@@ -21,13 +21,13 @@ from foldcensus.plan import Plan, Results
 from samplers.growth.density import CANONICAL, MULTICANONICAL
 from samplers.protein import Protein
 from samplers.search import METHODS as FOLD_METHODS
+from samplers.search import check_method
 from samplers.thermo.estimate import Estimate
 from samplers.thermo.spectrum import Histogram, on_common_levels, pool
 from workers.lattice_tasks import density_run, fold_run, minimum_of
 from workers.runs import Request, RunResult, StoredRun, estimated_seconds
 
-GROWTH_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL)
-DENSITY_METHODS = (*GROWTH_METHODS, "metropolis")
+DENSITY_METHODS = ("multicanonical", *MULTICANONICAL, *CANONICAL, "wang-landau", "metropolis")
 SAMPLING_TEMPERATURES = (0.3, 0.5, 0.8, 1.5, 3.0)  # Bachmann and Janke's, for contacts of -1
 _SECONDS_PER_STEP = 1.4e-7
 _FEWEST_STEPS_PER_MONOMER = 100
@@ -89,7 +89,7 @@ def fold_request(
         **read_search_budget(target, steps, time_limit, default_steps(protein)),
         "temperature": None if temperature is None else read_temperatures(temperature)[0],
     }
-    method = read_choice(method, FOLD_METHODS, "method")
+    check_method(protein, method := read_choice(method, FOLD_METHODS, "method"))
     seconds = estimated_seconds(parameters, _SECONDS_PER_STEP)
     return lattice_request("fold", method, protein, seed, parameters, fold_run, seconds, runs)
 
@@ -147,6 +147,7 @@ def growth_plan(
 ) -> Plan[Pooled]:
     """The requests behind one density: one for each temperature, or one multicanonical."""
     method = "multicanonical-is" if method == "multicanonical" else method
+    check_method(protein, method)
     temperatures = [] if temperature is None else sorted(set(read_temperatures(temperature)))
     if method not in CANONICAL and temperatures:
         raise InputError(f"{method} takes no temperature; {', '.join(CANONICAL)} do")

@@ -1,14 +1,76 @@
 """Ground-state search on a lattice, by any method."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from enumerator.conformation import score_of
+from enumerator.errors import InputError
 from samplers.budget import Budget
 from samplers.growth.density import CANONICAL, MULTICANONICAL
 from samplers.growth.folding import Fold, guided_growth, plain_growth
+from samplers.moves import walk
+from samplers.moves.replica_exchange import replica_exchange
+from samplers.moves.wang_landau import wang_landau_search
 from samplers.protein import Protein
+from samplers.threading.core_walk import can_thread, threading
 
-METHODS = ("auto", "guided", *CANONICAL, *MULTICANONICAL)
+_MOVING = ("replica-exchange", "wang-landau")
+METHODS = ("auto", "guided", "threading", *_MOVING, *CANONICAL, *MULTICANONICAL)
+# The share of `auto`'s steps that each method gets, by dimension.
+_SHARES = {
+    3: {"guided": 1, "threading": 6, "replica-exchange": 1},
+    2: {"guided": 1, "threading": 1, "replica-exchange": 2},
+}
+
+
+def _objection(protein: Protein, method: str) -> str | None:
+    if method == "threading" and not can_thread(protein):
+        return "threading takes hp chains of up to 250 monomers, with 4 to 120 H"
+    if method in _MOVING and protein.n > walk.MAX_MONOMERS:
+        return f"{method} takes up to {walk.MAX_MONOMERS} monomers, not {protein.n}"
+    return None
+
+
+def check_method(protein: Protein, method: str) -> None:
+    """Refuse a protein that a method of `fold` or `density` cannot take."""
+    if objection := _objection(protein, method):
+        raise InputError(objection)
+
+
+def _folds(
+    protein: Protein,
+    method: str,
+    temperature: float | None,
+    goal: int,
+    record: list[int],
+    rng: np.ndarray,
+    budget: Budget,
+) -> Iterator[Fold]:
+    """`record[0]` is the best score that any method has found."""
+    if method == "threading":
+        if record[0] == 0:  # No core may fit at all, and loose ones seldom do: begin from a fold.
+            yield from islice(guided_growth(protein, temperature, goal, rng, budget), 1)
+        yield from threading(protein, goal, record, rng, budget)
+    elif method == "guided":
+        yield from guided_growth(protein, temperature, goal, rng, budget)
+    elif method == "replica-exchange":
+        yield from replica_exchange(protein, temperature, rng, budget)
+    elif method == "wang-landau":
+        yield from wang_landau_search(protein, rng, budget)
+    elif method != "auto":
+        yield from plain_growth(protein, method, temperature, goal, rng, budget)
+    else:
+        shares = _SHARES[protein.lattice.dimension]
+        used = {name: 0.0 for name in shares if not _objection(protein, name)}
+        runs = {
+            name: _folds(protein, name, temperature, goal, record, rng, budget) for name in used
+        }
+        while not budget.is_spent():
+            name, before = min(used, key=used.__getitem__), budget.spent
+            yield from islice(runs[name], 1)
+            used[name] += (budget.spent - before + 1) / shares[name]
 
 
 def search(
@@ -26,12 +88,10 @@ def search(
     best = Fold(score_of(protein.sequence, straight, protein.model), straight)
     if best.score >= goal:
         return best
-    if method in ("auto", "guided"):
-        folds = guided_growth(protein, temperature, goal, rng, budget)
-    else:
-        folds = plain_growth(protein, method, temperature, goal, rng, budget)
-    for fold in folds:
+    record = [best.score]
+    for fold in _folds(protein, method, temperature, goal, record, rng, budget):
         best = fold if fold.score > best.score else best
+        record[0] = best.score
         if best.score >= goal:
             break
     return best

@@ -10,6 +10,7 @@ from enumerator.lattice import get_lattice
 from enumerator.models import get_model
 from samplers.budget import Budget
 from samplers.growth.density import LEARNING_SHARE, measure
+from samplers.moves import wang_landau
 from samplers.protein import Protein
 from samplers.rng import stream
 from samplers.search import search
@@ -48,17 +49,15 @@ def density_run(request: Request, number: int) -> RunResult:
     """One run of `density`."""
     protein, options = protein_of(request), request.parameters
     whole = Budget(options["steps"], options["time_limit"])
-    learning, measuring = whole.phases(LEARNING_SHARE, options["learning_steps"])
+    walks = request.method == "wang-landau"
+    share = wang_landau.LEARNING_SHARE if walks else LEARNING_SHARE
+    learning, measuring = whole.phases(share, options["learning_steps"])
     rng = stream(request.seed, number, zlib.crc32(repr(options["temperature"]).encode()))
-    found = measure(
-        protein,
-        request.method,
-        options["temperature"],
-        options["look_ahead"],
-        rng,
-        learning,
-        measuring,
-    )
+    if walks:
+        found = wang_landau.wang_landau(protein, rng, learning, measuring)
+    else:
+        how = request.method, options["temperature"], options["look_ahead"]
+        found = measure(protein, *how, rng, learning, measuring)
     minimum = minimum_of(protein, found.best_moves) if found.best_moves else None
     estimate = Estimate(found.histogram.spectrum(), found.histogram.effective_samples())
     return RunResult(

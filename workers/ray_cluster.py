@@ -4,6 +4,8 @@ import ipaddress
 import logging
 import os
 import socket
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,6 +15,7 @@ from unittest.mock import patch
 import psutil
 
 from enumerator.errors import InputError
+from workers import sentinel
 from workers.interrupts import Interrupts
 
 _LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
@@ -181,7 +184,20 @@ def connected(address: str | None, workers: int, interrupts: Interrupts) -> Iter
             stack.callback(_leave)
             with explaining_refusal(address):
                 ray.init(address=address, **quiet)
+            stack.enter_context(_watched(ray.get_runtime_context().gcs_address))
         yield
+
+
+@contextmanager
+def _watched(head: str) -> Iterator[None]:
+    command = [sys.executable, "-I", sentinel.__file__, *map(str, split_address(head))]
+    watcher = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
+    )
+    try:
+        yield
+    finally:
+        watcher.communicate(b"done")
 
 
 @contextmanager

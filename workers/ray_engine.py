@@ -10,6 +10,7 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from enumerator.errors import CheckError, InputError
+from workers import sentinel
 from workers.engine import Engine, Outcome
 from workers.job import Shared, Task
 from workers.ray_cluster import head_answers
@@ -83,7 +84,7 @@ class RayEngine(Engine):
         # Ray itself would block for a minute and then end this process, with nothing saved.
         self._silences = 0 if head_answers() else self._silences + 1
         if self._silences >= _SILENT_CHECKS:
-            raise CheckError("the cluster's head is gone; the same command resumes on a new one")
+            raise CheckError(sentinel.MESSAGE)
         if self._silences:
             return
         usable = [n for n in ray.nodes() if n["Alive"] and n["NodeID"] not in self._refused]

@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import socket
 import time
 from contextlib import ExitStack, redirect_stdout
 from importlib.util import find_spec
@@ -44,7 +45,10 @@ def _arguments(address: str | None, port: int, jobs: bool, temp_dir: str | None)
     if address is not None:
         return [f"--address={address}"]
     arguments = ["--head", f"--port={port}", f"--include-dashboard={jobs}", "--no-monitor"]
-    return arguments + ["--dashboard-port=0"] + [f"--temp-dir={temp_dir}"] * bool(temp_dir)
+    with socket.socket() as probe:  # Any free port will do: clients ask the head for it.
+        probe.bind(("127.0.0.1", 0))
+        arguments.append(f"--dashboard-port={probe.getsockname()[1]}")
+    return arguments + [f"--temp-dir={temp_dir}"] * bool(temp_dir)
 
 
 def serve(

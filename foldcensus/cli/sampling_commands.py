@@ -15,7 +15,7 @@ _GROWTH = "multicanonical-is, multicanonical-ss, npermis, npermss, perm, rosenbl
 def density(
     sequence: o.Sequence,
     method: Annotated[
-        str, Option(metavar="M", help=f"multicanonical, {_GROWTH}, metropolis.")
+        str, Option(metavar="M", help=f"multicanonical, {_GROWTH}, wang-landau, metropolis.")
     ] = "multicanonical",
     model: o.Model = "hp",
     energies: o.Energies = None,
@@ -46,7 +46,12 @@ def density(
 
 def fold(
     sequence: o.Sequence,
-    method: Annotated[str, Option(metavar="M", help=f"auto, guided, {_GROWTH}.")] = "auto",
+    method: Annotated[
+        str,
+        Option(
+            metavar="M", help=f"auto, threading, guided, replica-exchange, wang-landau, {_GROWTH}."
+        ),
+    ] = "auto",
     model: o.Model = "hp",
     energies: o.Energies = None,
     lattice: o.Lattice = "cubic",

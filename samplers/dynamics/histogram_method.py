@@ -72,7 +72,7 @@ class ContactDensity:
             shares = np.exp(self.log_walks - log_walks[:, groups])
         shares = np.where(np.isnan(shares), shares[0], shares)
         means = np.einsum("rcm,cl->rlm", shares[..., None] * level_means(self.sums), member)
-        samples = _samples(self.sums[..., WALKS] @ member)
+        samples = _samples(np.einsum("rc,cl->rl", self.sums[..., WALKS], member))
         return Estimate(Spectrum(energies, log_walks, means), samples), shares[..., None] * member
 
     def under(self, model: Model) -> tuple[Estimate, dict[str, np.ndarray]]:

@@ -65,7 +65,8 @@ class Histogram(NamedTuple):
 def replicas(blocks: np.ndarray) -> np.ndarray:
     """The sum of all blocks, then the sum without each one."""
     included = np.vstack([np.ones(len(blocks)), 1 - np.eye(len(blocks))])
-    return np.tensordot(included, blocks, 1)
+    # Not by BLAS, whose rounding depends on its number of threads.
+    return np.einsum("rb,b...->r...", included, blocks)
 
 
 def level_means(sums: np.ndarray) -> np.ndarray:

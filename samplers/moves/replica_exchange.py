@@ -1,0 +1,64 @@
+"""Replica exchange as a ground-state search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from enumerator.jit import hot
+from samplers.budget import Budget
+from samplers.growth.folding import Fold
+from samplers.moves.mix import propose
+from samplers.moves.walk import BEST, BLOCKED, SCORE, Walk, lay, moves_in, new_walk, settle
+from samplers.protein import Protein
+from samplers.rng import passes
+
+_REPLICAS = 5
+_COLDEST, _HOTTEST = 0.28, 0.5  # in units of the strongest contact
+_STEPS_PER_MONOMER = 20  # between exchanges
+_CHUNK = 1 << 17
+
+
+@hot
+def temper(
+    walk: Walk,
+    replicas: np.ndarray,
+    scores: np.ndarray,
+    betas: np.ndarray,
+    turn: int,
+    steps: int,
+    rng: np.ndarray,
+) -> int:
+    """One replica takes these steps, and may change places with the one before; return the next."""
+    k = turn % len(betas)
+    for monomer in range(len(walk.sites)):
+        walk.sites[monomer] = replicas[k, monomer]
+    walk.scores[SCORE] = scores[k]
+    lay(walk, True)
+    for _ in range(steps):
+        first, last, change = propose(walk, rng)
+        if change != BLOCKED:
+            settle(walk, first, last, change, passes(rng, -betas[k] * change))
+    lay(walk, False)
+    score = walk.scores[SCORE]
+    other = k - (k > 0 and passes(rng, (betas[k - 1] - betas[k]) * (scores[k - 1] - score)))
+    for monomer in range(len(walk.sites)):
+        replicas[k, monomer], replicas[other, monomer] = (
+            replicas[other, monomer],
+            walk.sites[monomer],
+        )
+    scores[k], scores[other] = scores[other], score
+    return turn + 1
+
+
+def replica_exchange(
+    protein: Protein, temperature: float | None, rng: np.ndarray, budget: Budget
+) -> Iterator[Fold]:
+    """Yields the best fold after each short stretch. `temperature` is that of the coldest."""
+    walk, turn, steps = new_walk(protein), 0, _STEPS_PER_MONOMER * max(protein.n, 100)
+    coldest = temperature * protein.model.scale if temperature else _COLDEST * protein.unit
+    betas = 1 / np.geomspace(coldest, coldest * _HOTTEST / _COLDEST, _REPLICAS)
+    replicas, scores = np.tile(walk.sites, (_REPLICAS, 1)), np.full(_REPLICAS, walk.scores[SCORE])
+    while not budget.is_spent():
+        for chunk in budget.chunks(steps, _CHUNK):
+            turn = temper(walk, replicas, scores, betas, turn, chunk, rng)
+        yield Fold(int(walk.scores[BEST]), moves_in(walk, walk.best_sites))
