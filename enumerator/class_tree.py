@@ -25,6 +25,7 @@ _PENDING, _FAMILIES, _SETS = range(3)
 _CLASS = np.dtype([(field, np.int64) for field in ("depth", "row", "first", "last", "pool_end")])
 _COUNT = np.dtype([(field, np.int64) for field in ("key", "conformations", "walks")])
 _FREE = -1
+_LARGE_CLASS = 1 << 20  # states
 
 
 class Shard(NamedTuple):
@@ -132,7 +133,8 @@ def _advance(rules: _Rules, pool: _Pool, parent: np.void, lowest: int, highest: 
     """Add a monomer to each state of a class and merge equal results; return the pool's end."""
     depth, end = parent["depth"], parent["pool_end"]
     reach = rules.n - depth
-    mask = power_of_two_above(10 * (parent["last"] - parent["first"])) - 1
+    size = parent["last"] - parent["first"]
+    mask = power_of_two_above((5 if size > _LARGE_CLASS else 10) * size) - 1
     for slot in range(mask + 1):
         pool.slots[slot] = _FREE
     for position in range(parent["first"], parent["last"]):
@@ -170,6 +172,12 @@ def _split(rules: _Rules, pool: _Pool, counter: _Counter, cursor: _Cursor) -> in
     depth, first = parent.depth, parent.pool_end
     if first + 5 * (parent.last - parent.first) > len(pool.weights):
         return _POOL_FULL
+    if parent.last - parent.first > _LARGE_CLASS:  # Its children may have the room of dead states.
+        live = 0
+        for pending in cursor.stack[: top + 1]:
+            live += pending.last - pending.first
+        if live < first:
+            return _POOL_FULL
     lowest, highest = _rows_in_shard(rules, cursor.rows, depth)
     end = _advance(rules, pool, parent, lowest, highest)
 
@@ -347,14 +355,26 @@ class ClassTree:
 
     def _make_room(self, status: int) -> None:
         if status == _POOL_FULL:
-            top = self._cursor.stack[self._cursor.sizes[_PENDING] - 1]
-            # Untouched zeros take no memory, so being generous here only saves copies.
-            old, used = self._pool, int(top["pool_end"])
-            self._pool = _new_pool(4 * (used + 5 * int(top["last"] - top["first"])))
-            for source, target in zip(old[:-1], self._pool[:-1], strict=True):
-                target[:used] = source[:used]
+            self._renew_pool()
         elif status == _COUNTER_FULL:
             self._counter = _new_counter(2 * len(self._counter.keys))
             self._batch = _new_batch(8 * len(self._counter.keys))
         elif status == _STACK_FULL:
             self._cursor = self._cursor._replace(stack=np.tile(self._cursor.stack, 2))
+
+    def _renew_pool(self) -> None:
+        """Drop the states of classes that are done, and move to a larger pool if need be."""
+        old, pending = self._pool, self._cursor.stack[: self._cursor.sizes[_PENDING]]
+        live = np.concatenate([old.order[each["first"] : each["last"]] for each in pending])
+        sizes, is_live = pending["last"] - pending["first"], np.zeros(pending["pool_end"][-1], bool)
+        is_live[live] = True
+        if (needed := len(live) + 5 * int(sizes[-1])) > len(old.weights):
+            self._pool = _new_pool(5 * needed // 2)  # Untouched zeros take no memory.
+        ends = is_live.cumsum(dtype=np.int32)
+        self._pool.order[: len(live)] = ends[live] - 1
+        for start in range(0, len(is_live), _LARGE_CLASS):
+            kept = start + np.flatnonzero(is_live[start : start + _LARGE_CLASS])
+            for source, target in zip(old[:-2], self._pool[:-2], strict=True):
+                target[ends[kept] - 1] = source[kept]
+        pending["last"], pending["pool_end"] = sizes.cumsum(), ends[pending["pool_end"] - 1]
+        pending["first"] = pending["last"] - sizes

@@ -9,6 +9,8 @@ from enumerator.lattice import Lattice
 
 _FIRST_DEPTH = 10
 _SHORTEST_TAIL = 5
+_MOST_STATES_TO_LIST = 200_000
+_FIRST_CHILD_SHARE = 0.6
 
 
 class Plan(NamedTuple):
@@ -25,33 +27,33 @@ def _cost(name: tuple[int, ...], states: int) -> float:
 
 
 def _split(
-    lattice: Lattice, n: int, name: tuple[int, ...], cost: float, limit: float
+    lattice: Lattice, n: int, name: tuple[int, ...], states: int, cost: float, limit: float
 ) -> list[tuple[tuple[int, ...], float]]:
     """A class, or if it costs more than `limit` its descendants, which share its cost."""
     if cost <= limit or len(name) >= n - _SHORTEST_TAIL:
         return [(name, cost)]
+    if states > _MOST_STATES_TO_LIST:  # Cut it unseen, after the child with no new contact.
+        first = _split(lattice, n, (*name, 0), states, cost * _FIRST_CHILD_SHARE, limit)
+        return [*first, ((*name, 1), cost * (1 - _FIRST_CHILD_SHARE))]
     family = Shard(name, (*name[:-1], name[-1] + 1))
     children = list(ClassTree(lattice, n, family, room=256).classes(len(name) + 1))
     total = sum(_cost(*child) for child in children)
     return [
         part
-        for child, states in children
-        for part in _split(lattice, n, child, cost * _cost(child, states) / total, limit)
+        for child in children
+        for part in _split(lattice, n, *child, cost * _cost(*child) / total, limit)
     ]
 
 
 def plan_shards(lattice: Lattice, n: int, count: int) -> Plan:
     """About `count` shards. The plan depends on nothing but its arguments."""
     depth = min(_FIRST_DEPTH, n - 2)
-    top = [
-        (name, _cost(name, states))
-        for name, states in ClassTree(lattice, n, Shard()).classes(depth)
-    ]
-    total = sum(cost for _, cost in top)
+    top = list(ClassTree(lattice, n, Shard()).classes(depth))
+    total = sum(_cost(*each) for each in top)
     starts: list[tuple[int, ...]] = [()]
     shares = [0.0]
-    for parent, parent_cost in top:
-        for name, share in _split(lattice, n, parent, parent_cost / total, 1 / count):
+    for parent in top:
+        for name, share in _split(lattice, n, *parent, _cost(*parent) / total, 1 / count):
             if shares[-1] and shares[-1] + share / 2 > 1 / count:
                 starts.append(name)
                 shares.append(0.0)

@@ -20,6 +20,7 @@ from enumerator.vectors import (
     at_least,
     equal,
     filled,
+    load32,
     load64,
     maximum,
     store,
@@ -193,22 +194,18 @@ def search_subsets(
     low_lanes = _lanes_between(required, allowed)
     middle_lanes = _lanes_between(required >> 6, allowed >> 6)
     free = (allowed & ~required) >> LANE_RESIDUES << LANE_RESIDUES
-    chosen = required >> LANE_RESIDUES << LANE_RESIDUES
-    optional = 0
+    # The high subsets follow a Gray code, so each differs from the last in one residue.
+    high, score, counter, flip = 0, 0, 0, required >> LANE_RESIDUES << LANE_RESIDUES
+    from_high, from_middle, neighbours = low, middle, load32(search.neighbours, 0)
     while True:
-        high = chosen | optional
-        from_high, middle_scores, score, cover = low, middle, 0, 0
-        rest = high
-        while rest:
-            residue = lowest_bit(rest)
-            rest = without_lowest(rest)
-            touching = search.neighbours[residue]
-            from_high = from_high + load64(search.pairs, touching & 63)
-            middle_scores = middle_scores + load64(search.pairs, (touching >> 6) & 63)
-            score += search.per_end * popcount(touching)
-            score += search.per_pair * popcount(touching & rest)
-            cover |= touching
-        middle_scores = middle_scores + score
+        touching = search.neighbours[lowest_bit(flip | 1 << 31)]  # Residue 31 touches none.
+        high ^= flip
+        sign = -int(high & flip == 0)  # (x ^ sign) - sign is x if it joins, and -x if it leaves.
+        from_high = from_high + (load64(search.pairs, touching & 63) ^ sign) - sign
+        from_middle = from_middle + (load64(search.pairs, (touching >> 6) & 63) ^ sign) - sign
+        own = search.per_end * popcount(touching) + search.per_pair * popcount(touching & high)
+        score += (own ^ sign) - sign
+        middle_scores, cover = from_middle + score, ~equal(neighbours & high, 0) & 0x7FFFFFFF
 
         first = BOUND_ROWS * (high >> LANE_RESIDUES)
         bound = middle_scores
@@ -237,6 +234,7 @@ def search_subsets(
             store(search.low_scores, 0, _low_scores(search, from_high, lane))
             _record(search, table, batch, (high >> 6) | lane, search.hits[k, 1], weight)
 
-        optional = (optional - free) & free  # the next subset of `free`, in counting order
-        if optional == 0:
+        counter = (counter - free) & free  # the next subset of `free`, in counting order
+        flip = counter & -counter
+        if flip == 0:
             return

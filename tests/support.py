@@ -24,7 +24,8 @@ def contents(path, where="true"):
     with foldcensus.open_catalog(path) as connection:
         for name, view in VIEWS.items():
             columns = ", ".join(f'"{c}"' for c in (*view.keys, *view.columns) if c not in VARYING)
-            query = f"SELECT count(*), sum(hash({columns})) FROM {name} WHERE {where}"
+            query = f"SELECT count(*), sum(hash({columns})) FROM {name}"
+            query += f" WHERE {where}" * bool(view.keys)
             found[name] = connection.sql(query).fetchall()[0]
     return found
 

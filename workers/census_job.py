@@ -89,11 +89,13 @@ class CensusJob(ShardedJob):
         sequences = len(self._models) << self.n
         tables = _TABLE_BYTES_PER_SEQUENCE * sequences
         sets = cost.CONTACT_SETS[self.lattice.name].at(self.n) * self._keep_sets
+        states = cost.STATE_BYTES[self.lattice.name].at(self.n)
         staged = sum(path.stat().st_size for path in self.workspace.folder.glob("*/*.parquet"))
         return Estimate(
             tasks=cost.shard_count(self._seconds_needed),
             cpu_seconds=self._seconds_needed,
-            worker_bytes=tables + cost.STATE_BYTES[self.lattice.name].at(self.n),
+            worker_bytes=tables + cost.USUAL_STATE_SHARE * states,
+            largest_task_bytes=states,
             coordinator_bytes=1.5 * tables,
             disk_bytes=_DISK_BYTES_PER_SEQUENCE * sequences + _DISK_BYTES_PER_SET * sets - staged,
         )

@@ -1,5 +1,6 @@
 """One sequence's exact density of states, by enumeration or from stored contact sets."""
 
+import math
 import zlib
 from collections.abc import Callable
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 from catalog.parquet import read_chunks
 from catalog.store import Store, partition
 from catalog.workspace import Checkpoint, Workspace
+from enumerator import branch_and_bound
+from enumerator.branch_and_bound import GroundState
 from enumerator.class_tree import MIN_MONOMERS, Shard
 from enumerator.density import ExactDensity, count_sets, density_shard, whole_density
+from enumerator.errors import InputError
 from enumerator.lattice import Lattice
 from enumerator.models import Model
 from enumerator.series import check_walks
@@ -19,6 +23,7 @@ from workers.launch import Execution, run_jobs
 from workers.sharded_job import ShardedJob
 
 _WORTH_RESUMING_SECONDS = 60.0
+_SECONDS_PER_NODE = 3e-8
 
 
 class ExactJob(ShardedJob):
@@ -36,7 +41,12 @@ class ExactJob(ShardedJob):
 
     def estimate(self) -> Estimate:
         states = cost.STATE_BYTES[self.lattice.name].at(self.n)
-        return Estimate(cost.shard_count(self._needed), self._needed, worker_bytes=states)
+        return Estimate(
+            cost.shard_count(self._needed),
+            self._needed,
+            cost.USUAL_STATE_SHARE * states,
+            largest_task_bytes=states,
+        )
 
     def open(self) -> bool:
         if self.workspace is not None and not self.workspace.acquire():
@@ -80,3 +90,21 @@ def exact_density(
         density = job.density
     check_walks(lattice.name, n, density.walks)
     return density, source
+
+
+def searched_ground_state(lattice: Lattice, model: Model, sequence: str) -> GroundState | None:
+    """By branch and bound; None once that has taken as long as enumerating every contact set would.
+
+    It counts ground states one by one, so it is slow where they are billions.
+    """
+    n = len(sequence)
+    if n > branch_and_bound.MAX_MONOMERS:
+        raise InputError(
+            f"n = {n} is past the limit of {branch_and_bound.MAX_MONOMERS} for an exact ground "
+            "state: `fold` searches longer chains"
+        )
+    can_enumerate = n <= cost.MAX_MONOMERS[lattice.name]
+    seconds = cost.cpu_seconds(lattice, n) if can_enumerate else math.inf
+    return branch_and_bound.ground_state(
+        lattice, model, sequence, seconds / _SECONDS_PER_NODE + 1e8
+    )

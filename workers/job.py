@@ -34,6 +34,7 @@ class Estimate:
     worker_bytes: float = 0.0  # for each busy worker
     coordinator_bytes: float = 0.0
     disk_bytes: float = 0.0
+    largest_task_bytes: float = 0.0  # on top of `worker_bytes`, for one worker
 
 
 class Job(ABC):

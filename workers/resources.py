@@ -48,9 +48,10 @@ def local_memory() -> float:
 def memory_needed(estimate: Estimate, workers: int) -> float:
     """The memory of a coordinator and this many workers on one machine."""
     busy = min(workers, estimate.tasks)
-    return (
-        PROCESS_BYTES + estimate.coordinator_bytes + busy * (PROCESS_BYTES + estimate.worker_bytes)
+    tasks = busy * (PROCESS_BYTES + estimate.worker_bytes) + estimate.largest_task_bytes * bool(
+        busy
     )
+    return PROCESS_BYTES + estimate.coordinator_bytes + tasks
 
 
 def workers_that_fit(estimates: Mapping[Job, Estimate]) -> int:

@@ -9,7 +9,7 @@ from enumerator.lattice import get_lattice
 from enumerator.rebuild import rebuild
 from enumerator.sequence import read_sequence
 from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike, read_model
-from workers.exact_job import exact_density
+from workers.exact_job import exact_density, searched_ground_state
 from workers.launch import Execution
 
 
@@ -19,6 +19,7 @@ def exact(
     model: str = "hp",
     energies: Numbers | None = None,
     lattice: str = "cubic",
+    ground_state: bool = False,
     catalog: PathLike = DEFAULT_CATALOG,
     engine: str = "auto",
     address: str | None = None,
@@ -29,24 +30,31 @@ def exact(
 
     `degeneracy` counts conformations, and `conformation` is one of them. The contact sets come
     from the catalog if it has them, and are enumerated otherwise; `source` says which.
+    `ground_state` leaves out the density, and searches by branch and bound where that is quicker.
     """
     grid, contacts = get_lattice(lattice), read_model(model, energies)
     sequence = read_sequence(sequence, contacts.letters)
     execution = Execution(engine, address, workers, progress)
-    density, source = exact_density(Store(catalog), grid, contacts, sequence, execution)
+    store, n = Store(catalog), len(sequence)
+    names = {"sequence": sequence, "lattice": grid.name, "model": contacts.name}
+    result: dict[str, Any] = {**names, **contacts.parameters, "n": n}
+    if ground_state and (found := searched_ground_state(grid, contacts, sequence)):
+        return result | {
+            "e_min": contacts.energy(found.score),
+            "degeneracy": found.degeneracy,
+            "conformation": found.moves,
+            "source": "branch and bound",
+        }
+    density, source = exact_density(store, grid, contacts, sequence, execution)
     top, *words = density.best
-    return {
-        "sequence": sequence,
-        "lattice": grid.name,
-        "model": contacts.name,
-        **contacts.parameters,
-        "n": len(sequence),
+    result |= {
         "e_min": contacts.energy(top),
         "degeneracy": density.levels[top][0],
-        "conformation": rebuild(grid, len(sequence), np.array([words]))[0],
+        "conformation": rebuild(grid, n, np.array([words]))[0],
         "source": source,
-        "density": [
-            {"energy": contacts.energy(level), "conformations": conformations, "walks": walks}
-            for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
-        ],
     }
+    levels = [
+        {"energy": contacts.energy(level), "conformations": conformations, "walks": walks}
+        for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
+    ]
+    return result if ground_state else result | {"density": levels}

@@ -26,7 +26,9 @@ def _estimates(groups: Groups) -> dict[str, Any]:
                 "job": name,
                 "tasks": sum(each.tasks for each in missing),
                 "cpu_seconds": round(sum(each.cpu_seconds for each in missing), 1),
-                "worker_mib": round((memory + max(each.worker_bytes for each in missing)) / 2**20),
+                "worker_mib": round(
+                    (memory + max(e.worker_bytes + e.largest_task_bytes for e in missing)) / 2**20
+                ),
                 "coordinator_mib": round(
                     (memory + max(e.coordinator_bytes for e in missing)) / 2**20
                 ),

@@ -35,6 +35,9 @@ def exact(
     model: o.Model = "hp",
     energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
+    ground_state: Annotated[
+        bool, Option("--ground-state", help="Skip the density: far quicker for long chains.")
+    ] = False,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
