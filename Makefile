@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint install
+.PHONY: bundle demo test lint install
 
 install: $(VENV)/.installed
 
@@ -26,3 +26,7 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/shellcheck .ci/run deploy/*.sbatch tests/*.sh
 	$(BIN)/hadolint deploy/Dockerfile
+
+bundle: install
+	$(BIN)/foldcensus submit examples/census.toml
+	$(BIN)/python -m catalog.bundle foldcensus-catalog

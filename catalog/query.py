@@ -51,7 +51,7 @@ def connect(store: Store, query: str | None = None) -> duckdb.DuckDBPyConnection
     """
     if not store.exists():
         raise CatalogError(
-            f"there is no catalog at {store.root}: run a job first, or set --catalog"
+            f"there is no catalog at {store.root}: run a job first, set --catalog, or try --bundled"
         )
     with ExitStack() as stack:
         stack.enter_context(store.reading())

@@ -20,3 +20,6 @@ case "${1:-}" in
 esac
 venv/bin/foldcensus reproduce census --n 4-12 --engine ray
 venv/bin/foldcensus sql "SELECT count(*) FROM sequences" --format csv | grep -x 16352
+venv/bin/foldcensus sql --bundled "SELECT max(n) FROM designing_sequences" --format csv | grep -x 21
+venv/bin/foldcensus report --output report.html
+venv/bin/foldcensus show '(hp)2 ph' FRBBL --output fold.png

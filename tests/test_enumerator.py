@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 import foldcensus
 from benchmarks import textbook
 from enumerator.class_tree import ClassTree, Shard
-from enumerator.conformation import canonical
+from enumerator.conformation import canonical, contacts_of
 from enumerator.contact_sets import PAIRS, mirror_sets, pack, pairs_of, words_of
 from enumerator.errors import CheckError
 from enumerator.ground_states import ScoreTable
 from enumerator.lattice import CUBIC, LATTICES, SQUARE
 from enumerator.models import HP, MHP
 from enumerator.rebuild import rebuild
+from enumerator.series import KNOWN_WALKS
 from enumerator.shards import plan_shards
 from tests.support import contents, finish, start
 from tests.twins import lattice as twin
@@ -135,3 +136,16 @@ def test_kernels_are_right_on_a_cpu_without_wide_vectors(reference_catalog, tmp_
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     finish(start("census", "--n", 14, "--contact-sets", "--engine", "inline", env=generic))
     assert contents("foldcensus-catalog") == contents(reference_catalog, "n = 14")
+
+
+@pytest.mark.parametrize("model", [HP, MHP], ids=lambda model: model.name)
+def test_nothing_overflows_at_the_limit(model):
+    moves, huge = "FFFRBBBRFFFUBBBLFFFLBBB", KNOWN_WALKS["cubic"][24]  # the 4 x 3 x 2 box
+    rows = [sum(1 << i for i, j in contacts_of(moves) if j == k) for k in range(24)]
+    shard, table = Shard(tuple(rows[:20]), (*rows[:19], rows[19] + 1)), ScoreTable(model, 24)
+    for batch in ClassTree(CUBIC, 24, shard).batches():
+        batch.conformations[:] = huge
+        table.score(batch)
+    _, scores, weights, _ = table.entries()
+    assert scores.max() == 4 * 23 * model.scores[2] and scores.min() >= 0
+    assert weights.min() >= huge and not (weights % huge).any()

@@ -13,6 +13,7 @@ from foldcensus.cli.output import print_rows, print_stream
 def sql(
     query: Annotated[str, Argument(metavar="QUERY", help="SQL, as DuckDB reads it.")],
     catalog: o.Catalog = DEFAULT_CATALOG,
+    bundled: o.Bundled = False,
     style: o.Format = o.Style.TABLE,
 ) -> None:
     """Query the catalog.
@@ -20,9 +21,9 @@ def sql(
     Example: foldcensus sql "SELECT model, n, designing_sequences FROM census_summary"
     """
     from catalog.query import stream
-    from catalog.store import Store
+    from foldcensus.api.sql import store_of
 
-    print_stream(*stream(Store(catalog), query), style)
+    print_stream(*stream(store_of(catalog, bundled), query), style)
 
 
 def repair(catalog: o.Catalog = DEFAULT_CATALOG, style: o.Format = o.Style.TABLE) -> None:

@@ -18,6 +18,7 @@ _WHERE = "Where it runs"
 
 Sequence = Annotated[str, Argument(metavar="SEQ", help="A sequence, such as HPHPPHHPH.")]
 Catalog = Annotated[str, Option(metavar="DIR", help="The catalog's folder.")]
+Bundled = Annotated[bool, Option("--bundled", help="Read the results that ship with foldcensus.")]
 Lattice = Annotated[str, Option(metavar="NAME", help="cubic or square.")]
 Model = Annotated[str, Option(metavar="NAME", help="hp, mhp or like-unlike.")]
 ModelByLetters = Annotated[
