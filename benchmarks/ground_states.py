@@ -47,7 +47,8 @@ def main() -> None:
                     other, energy = pool.apply_async(_prospr, [sequence]).get(options.patience)
                     line += f"; prospr {energy} in {other:.2f} s, gain {other / seconds:.0f}"
                 except multiprocessing.TimeoutError:
-                    line += f"; prospr over {options.patience:g} s, gain over {options.patience / seconds:.0f}"
+                    line += f"; prospr over {options.patience:g} s"
+                    line += f", gain over {options.patience / seconds:.0f}"
         print(line, flush=True)
     letters = np.random.default_rng(1).choice(list("HP"), (options.random, 20))
     times = [cpu_time(partial(ground_state, CUBIC, HP, "".join(row), 4e8)) for row in letters]

@@ -42,7 +42,8 @@ def main() -> None:
                     verdicts.append(ours == stored)
             wrong += verdicts.count(False)
             print(
-                f"{lattice} {n} {name} {view}: {sum(verdicts)} agree, {verdicts.count(False)} differ, "
+                f"{lattice} {n} {name} {view}: {sum(verdicts)} agree, "
+                f"{verdicts.count(False)} differ, "
                 f"{len(rows) - len(verdicts)} given up, {time.process_time() - start:.0f} s",
                 flush=True,
             )

@@ -12,11 +12,13 @@ from typing import Any
 import duckdb
 
 from catalog.errors import CatalogError, DamageError, QueryError
-from catalog.schema import KEY_TYPES, MACROS, VIEWS, View
+from catalog.questions import QUESTIONS
+from catalog.schema import IDS_VIEW, KEY_TYPES, MACROS, VIEWS, View
 from catalog.store import Store, with_remedy
 
 _BATCH_ROWS = 4096
 _LARGE_VIEW = "contact_sets"
+_READ_IT = ("_sets", "exact_density")
 
 
 def _literal(path: Path) -> str:
@@ -70,16 +72,20 @@ def _with_views(store: Store, query: str | None) -> duckdb.DuckDBPyConnection:
     for name, view in VIEWS.items():
         stamps = {path: stamp for path, stamp in manifest.items() if path.startswith(name + "/")}
         try:
-            contents = name != _LARGE_VIEW or query is None or name in query.lower()
+            contents = (
+                name != _LARGE_VIEW or query is None or any(n in query.lower() for n in _READ_IT)
+            )
             store.verify(stamps, contents=contents)
         except DamageError as error:
             raise with_remedy(error, name) from None
         paths = [store.root / path for path in sorted(stamps)]
         try:
-            connection.execute(f"CREATE VIEW {name} AS {_select(view, paths)}")
+            distinct = "SELECT DISTINCT * FROM " * (name == IDS_VIEW)
+            connection.execute(f"CREATE VIEW {name} AS {distinct}({_select(view, paths)})")
         except duckdb.Error as error:
             store.verify(stamps)
             raise CatalogError(f"cannot open {name} in {store.root}: {error}") from None
+    connection.execute(QUESTIONS)
     return connection
 
 

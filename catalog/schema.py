@@ -20,6 +20,7 @@ _RUN = {
     "version": "VARCHAR",
     "cpu_seconds": "DOUBLE",
 }
+IDS_VIEW = "sequence_ids"
 RUN_VIEWS = ("runs", "densities", "minima", "run_arrays")
 
 
@@ -113,6 +114,7 @@ VIEWS = {
         (), {**_RUN, "energy": "DOUBLE", "conformation": "VARCHAR", "coordinates": "DOUBLE[][]"}
     ),
     "run_arrays": View((), {**_RUN_KEY, "arrays": "BLOB"}),
+    IDS_VIEW: View((), {"id": "VARCHAR", "sequence": "VARCHAR"}),
 }
 
 # Contact (i, j), counting from 0, is bit (j - 2)^2 // 4 + i // 2; the square root finds j.

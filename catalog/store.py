@@ -45,7 +45,7 @@ def with_remedy(error: DamageError, view: str) -> DamageError:
 
 
 def _first_entry(view: str) -> str:
-    return "part-*.parquet" if view in RUN_VIEWS else "lattice=*"
+    return "lattice=*" if VIEWS[view].keys else "part-*.parquet"
 
 
 class Store:

@@ -12,6 +12,7 @@ from enumerator.errors import CheckError, FoldcensusError, InputError
 from workers.version import __version__
 
 if TYPE_CHECKING:
+    from foldcensus.api.batch import batch
     from foldcensus.api.census import census
     from foldcensus.api.cubes import cubes
     from foldcensus.api.density import density
@@ -22,13 +23,16 @@ if TYPE_CHECKING:
     from foldcensus.api.minimize import minimize
     from foldcensus.api.node import node
     from foldcensus.api.repair import repair
+    from foldcensus.api.report import report
     from foldcensus.api.reproduce import reproduce
     from foldcensus.api.rmsd import rmsd
     from foldcensus.api.score import score
+    from foldcensus.api.show import show
     from foldcensus.api.sql import open_catalog, sql
     from foldcensus.api.status import status
     from foldcensus.api.submit import submit
     from foldcensus.api.thermo import thermo
+    from foldcensus.api.translate import translate
 
 # Every other function is in the module of its own name.
 _HOMES = {"open_catalog": "sql"}
@@ -41,6 +45,7 @@ __all__ = [
     "InputError",
     "QueryError",
     "__version__",
+    "batch",
     "census",
     "cubes",
     "density",
@@ -52,13 +57,16 @@ __all__ = [
     "node",
     "open_catalog",
     "repair",
+    "report",
     "reproduce",
     "rmsd",
     "score",
+    "show",
     "sql",
     "status",
     "submit",
     "thermo",
+    "translate",
 ]
 
 

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from enumerator.conformation import sites_of
 from enumerator.errors import InputError
+from enumerator.models import MODELS
 from foldcensus.arguments import PathLike, check_output
 
 FORMATS = (".pdb", ".xyz")
 BOND_ANGSTROMS = 3.8
 _HYDROPHOBIC = "HA"
+_OFF_LATTICE_REACH = 1.4
 
 
 class Structure(NamedTuple):
@@ -31,6 +34,35 @@ def stored(run_id: str, catalog: PathLike) -> Structure:
     if not (rows := sql(query, [run_id], catalog=catalog)):
         raise InputError(f"no structure has the run id {run_id!r}: see `SELECT run_id FROM minima`")
     return Structure(**rows[0])
+
+
+def lowest(sequence: str, model: str, lattice: str | None, catalog: PathLike) -> Structure:
+    """The lowest structure that a catalog has of a sequence, from runs or from a census."""
+    from foldcensus.api.sql import sql
+
+    where = "WHERE sequence = $1 AND model = $2 AND lattice IS NOT DISTINCT FROM $3"
+    query = f"""
+        SELECT energy, conformation, coordinates FROM minima {where} UNION ALL
+        SELECT e_min, conformation, NULL FROM designing_sequences {where} ORDER BY ALL LIMIT 1"""
+    if not (rows := sql(query, [sequence, model, lattice], catalog=catalog)):
+        raise InputError(
+            f"the catalog has no {model} structure of this sequence: give or compute one"
+        )
+    energy, moves, coordinates = rows[0].values()
+    return Structure(model, sequence, energy, coordinates or sites_of(moves))
+
+
+def beads(structure: Structure) -> tuple[str, np.ndarray, list[list[int]]]:
+    """What a picture shows: letters, places in bond lengths, and the contacts that hold the core.
+
+    Those are HH or AA; in `like-unlike`, BB too.
+    """
+    letters, places = structure.sequence, np.array(structure.coordinates, float)
+    reach = 1.01 if structure.model in MODELS else _OFF_LATTICE_REACH
+    kinds = np.array([letter in _HYDROPHOBIC for letter in letters])
+    counts = (kinds[:, None] == kinds) & (kinds | (structure.model == "like-unlike"))
+    touch = np.linalg.norm(places[:, None] - places, axis=2) < reach
+    return letters, places, np.argwhere(np.triu(touch & counts, 2)).tolist()
 
 
 def _title(structure: Structure) -> str:

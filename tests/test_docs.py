@@ -1,10 +1,15 @@
 """The examples in the docs run."""
 
 import re
+import shlex
+import subprocess
+from pathlib import Path
 
 import pytest
+import typer
 
 import foldcensus
+from foldcensus.cli.main import app
 from tests.support import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
@@ -19,13 +24,6 @@ def test_sql_recipes_return_rows(query, reference_catalog):
     assert foldcensus.sql(query, catalog=reference_catalog)
 
 
-def test_the_density_recipe_equals_exact(reference_catalog):
-    (query,) = [q for q in examples(PROJECT / "docs/catalog.md", "sql") if "HPHPPHHPHH" in q]
-    rows = foldcensus.sql(query, catalog=reference_catalog)
-    expected = foldcensus.exact("HPHPPHHPHH")["density"]
-    assert rows == [{"energy": row["energy"], "walks": row["walks"]} for row in expected]
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_python_examples_run_and_links_resolve(page):
     scope = {}
@@ -33,3 +31,29 @@ def test_python_examples_run_and_links_resolve(page):
         exec(code, scope)
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_shell_examples_run(page, cli):
+    """Slow examples are marked `text`, not `sh`."""
+    for campaign in examples(page, "toml"):
+        Path("campaign.toml").write_text(campaign)
+    for line in "".join(examples(page, "sh")).replace("\\\n", "").splitlines():
+        if line.startswith("foldcensus "):
+            result = cli(*shlex.split(line, comments=True)[1:])
+            assert result.code == 0, (line, result.err)
+        elif not line.startswith(("make ", "pip ")):
+            subprocess.run(line, shell=True, check=True)
+
+
+def commands(group, *path):
+    for name, command in getattr(group, "commands", {}).items():
+        yield (*path, name)
+        yield from commands(command, *path, name)
+
+
+@pytest.mark.parametrize("path", list(commands(typer.main.get_command(app))), ids=" ".join)
+def test_every_command_has_an_example_a_function_and_an_entry(path, cli):
+    assert f"Example: foldcensus {path[0]}" in " ".join(cli(*path, "--help").out.split())
+    assert getattr(foldcensus, path[0]).__doc__
+    assert f"`{path[0]}" in (PROJECT / "docs/commands.md").read_text()

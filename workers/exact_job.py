@@ -5,6 +5,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from catalog.parquet import read_chunks
 from catalog.store import Store, partition
 from catalog.workspace import Checkpoint, Workspace
@@ -15,11 +17,14 @@ from enumerator.density import ExactDensity, count_sets, density_shard, whole_de
 from enumerator.errors import InputError
 from enumerator.lattice import Lattice
 from enumerator.models import Model
+from enumerator.rebuild import rebuild
 from enumerator.series import check_walks
 from workers import enumeration_cost as cost
 from workers.census_task import sets_of
 from workers.job import Estimate
+from workers.lattice_tasks import minimum_of, protein_of
 from workers.launch import Execution, run_jobs
+from workers.runs import Request, RunResult
 from workers.sharded_job import ShardedJob
 
 _WORTH_RESUMING_SECONDS = 60.0
@@ -74,12 +79,15 @@ class ExactJob(ShardedJob):
 
 
 def exact_density(
-    store: Store, lattice: Lattice, model: Model, sequence: str, execution: Execution
+    store: Store | None, lattice: Lattice, model: Model, sequence: str, execution: Execution
 ) -> tuple[ExactDensity, str]:
-    """The density, checked against the known walk total, and where it came from."""
+    """The density, checked against the known walk total, and where it came from.
+
+    With no catalog, it is computed here and in one piece.
+    """
     n, source = len(sequence), "enumeration"
     cost.check_length(lattice, n)
-    if n < MIN_MONOMERS:
+    if n < MIN_MONOMERS or store is None:
         density = whole_density(lattice, model, sequence)
     elif paths := store.files(partition("contact_sets", lattice=lattice.name, n=n)):
         stored = (sets_of(chunk) for path in paths for chunk in read_chunks(path))
@@ -92,19 +100,80 @@ def exact_density(
     return density, source
 
 
-def searched_ground_state(lattice: Lattice, model: Model, sequence: str) -> GroundState | None:
+def _check_length(lattice: Lattice, n: int, ground_state: bool) -> None:
+    if not ground_state:
+        cost.check_length(lattice, n)
+    elif n > branch_and_bound.MAX_MONOMERS:
+        raise InputError(
+            f"n = {n} is past the limit of {branch_and_bound.MAX_MONOMERS} for an exact ground "
+            "state: `fold` searches longer chains"
+        )
+
+
+def _searched(lattice: Lattice, model: Model, sequence: str) -> GroundState | None:
     """By branch and bound; None once that has taken as long as enumerating every contact set would.
 
     It counts ground states one by one, so it is slow where they are billions.
     """
     n = len(sequence)
-    if n > branch_and_bound.MAX_MONOMERS:
-        raise InputError(
-            f"n = {n} is past the limit of {branch_and_bound.MAX_MONOMERS} for an exact ground "
-            "state: `fold` searches longer chains"
-        )
-    can_enumerate = n <= cost.MAX_MONOMERS[lattice.name]
-    seconds = cost.cpu_seconds(lattice, n) if can_enumerate else math.inf
+    seconds = cost.cpu_seconds(lattice, n) if n <= cost.MAX_MONOMERS[lattice.name] else math.inf
     return branch_and_bound.ground_state(
         lattice, model, sequence, seconds / _SECONDS_PER_NODE + 1e8
+    )
+
+
+def solve(
+    lattice: Lattice,
+    model: Model,
+    sequence: str,
+    ground_state: bool,
+    store: Store | None,
+    execution: Execution,
+) -> dict[str, Any]:
+    """The result of `exact`."""
+    _check_length(lattice, n := len(sequence), ground_state)
+    found, source, rest = (
+        _searched(lattice, model, sequence) if ground_state else None,
+        "branch and bound",
+        {},
+    )
+    if found is None:
+        density, source = exact_density(store, lattice, model, sequence, execution)
+        top, *words = density.best
+        found = GroundState(top, density.levels[top][0], rebuild(lattice, n, np.array([words]))[0])
+        levels = [
+            {"energy": model.energy(level), "conformations": conformations, "walks": walks}
+            for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
+        ]
+        rest = {} if ground_state else {"density": levels}
+    return {
+        "sequence": sequence,
+        "lattice": lattice.name,
+        "model": model.name,
+        **model.parameters,
+        "n": n,
+        "e_min": model.energy(found.score),
+        "degeneracy": found.degeneracy,
+        "conformation": found.moves,
+        "source": source,
+        **rest,
+    }
+
+
+def exact_run(request: Request, _number: int) -> RunResult:
+    """`solve`, on one worker."""
+    protein = protein_of(request)
+    what = protein.lattice, protein.model, protein.sequence, request.parameters["ground_state"]
+    result = solve(*what, None, Execution("inline"))
+    return RunResult(0, details=result, minimum=minimum_of(protein, result["conformation"]))
+
+
+def exact_request(lattice: Lattice, model: Model, sequence: str, ground_state: bool) -> Request:
+    """A request for `exact_run`."""
+    _check_length(lattice, n := len(sequence), ground_state)
+    seconds = cost.cpu_seconds(lattice, n) / (100 if ground_state else 1)
+    memory = 5e7 + cost.STATE_BYTES[lattice.name].at(n) * (not ground_state)
+    names, parameters = (lattice.name, model.name, sequence), {"ground_state": ground_state}
+    return Request(
+        "exact", "exact", *names, 0, parameters | model.parameters, exact_run, seconds, memory
     )

@@ -14,7 +14,7 @@ from workers.enumeration_cost import shard_count
 from workers.job import Job, Task
 from workers.version import __version__
 
-_SPREAD = 128  # shards that start between two neighbours
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 log = logging.getLogger("foldcensus")
 
@@ -63,11 +63,10 @@ class ShardedJob(Job):
         if not resumed:
             self._plan = plan_shards(self.lattice, self.n, shard_count(seconds))
             self.restore(None)
-        # Popped from the end. The first shards, with the fewest contacts, take the longest and the
-        # most memory. So they start early, but with other shards between them.
-        count = len(self._plan.shards)
-        left = (k for k in range(count) if k not in self._done)
-        self._queue = sorted(left, key=lambda k: -(k % -(-count // _SPREAD) * count + k))
+        # Popped from the end. Shard 0 takes the longest, so it goes first. Golden-ratio steps mix
+        # compact shards in early, whose scores prune the rest, and keep the large ones apart.
+        left = (k for k in range(len(self._plan.shards)) if k not in self._done)
+        self._queue = sorted(left, key=lambda k: -(k * _GOLDEN_RATIO % 1))
         self._share_left = sum(self._plan.shares[k] for k in self._queue)
 
     def _resume(self) -> bool:

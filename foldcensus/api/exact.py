@@ -2,15 +2,26 @@
 
 from typing import Any
 
-import numpy as np
-
 from catalog.store import Store
 from enumerator.lattice import get_lattice
-from enumerator.rebuild import rebuild
 from enumerator.sequence import read_sequence
 from foldcensus.arguments import DEFAULT_CATALOG, Numbers, PathLike, read_model
-from workers.exact_job import exact_density, searched_ground_state
+from foldcensus.plan import Plan, of_request
+from workers.exact_job import exact_request, solve
 from workers.launch import Execution
+
+
+def plan_exact(
+    sequence: str,
+    model: str = "hp",
+    energies: Numbers | None = None,
+    lattice: str = "cubic",
+    ground_state: bool = False,
+) -> Plan[dict[str, Any]]:
+    """`exact` as one task that the catalog keeps, for batches and campaigns."""
+    grid, contacts = get_lattice(lattice), read_model(model, energies)
+    request = exact_request(grid, contacts, read_sequence(sequence, contacts.letters), ground_state)
+    return of_request(request).then(lambda runs: runs[0].details)
 
 
 def exact(
@@ -35,26 +46,4 @@ def exact(
     grid, contacts = get_lattice(lattice), read_model(model, energies)
     sequence = read_sequence(sequence, contacts.letters)
     execution = Execution(engine, address, workers, progress)
-    store, n = Store(catalog), len(sequence)
-    names = {"sequence": sequence, "lattice": grid.name, "model": contacts.name}
-    result: dict[str, Any] = {**names, **contacts.parameters, "n": n}
-    if ground_state and (found := searched_ground_state(grid, contacts, sequence)):
-        return result | {
-            "e_min": contacts.energy(found.score),
-            "degeneracy": found.degeneracy,
-            "conformation": found.moves,
-            "source": "branch and bound",
-        }
-    density, source = exact_density(store, grid, contacts, sequence, execution)
-    top, *words = density.best
-    result |= {
-        "e_min": contacts.energy(top),
-        "degeneracy": density.levels[top][0],
-        "conformation": rebuild(grid, n, np.array([words]))[0],
-        "source": source,
-    }
-    levels = [
-        {"energy": contacts.energy(level), "conformations": conformations, "walks": walks}
-        for level, (conformations, walks) in sorted(density.levels.items(), reverse=True)
-    ]
-    return result if ground_state else result | {"density": levels}
+    return solve(grid, contacts, sequence, ground_state, Store(catalog), execution)

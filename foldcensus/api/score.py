@@ -2,27 +2,29 @@
 
 from typing import Any
 
-from enumerator.conformation import canonical, contacts_of, read_moves, score_of
+from enumerator.conformation import canonical, contacts_of, score_of
 from enumerator.lattice import get_lattice
 from enumerator.sequence import read_sequence
 from foldcensus.arguments import Numbers, read_model
+from foldcensus.inputs.conformations import Written, read_conformation
 
 
 def score(
     sequence: str,
-    moves: str,
+    moves: Written,
     *,
     model: str = "hp",
     energies: Numbers | None = None,
     lattice: str = "cubic",
+    dialect: str = "absolute",
 ) -> dict[str, Any]:
-    """Check a conformation, given as absolute moves, and score a sequence in it.
+    """Check a conformation, written in some `dialect`, and score a sequence in it.
 
     `conformation` is its canonical form, and `contact_pairs` counts monomers from 1.
     """
     grid, chosen = get_lattice(lattice), read_model(model, energies)
     sequence = read_sequence(sequence, chosen.letters)
-    moves = read_moves(moves, grid, len(sequence))
+    moves = read_conformation(moves, dialect, grid, len(sequence))
     contacts = contacts_of(moves)
     return {
         "sequence": sequence,

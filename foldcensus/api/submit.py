@@ -5,6 +5,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from catalog.ids import add_ids
 from catalog.store import Store
 from enumerator.errors import InputError
 from foldcensus.api.status import summary
@@ -59,7 +60,7 @@ def submit(
     estimates and writes nothing. `detach` hands the campaign to Ray Jobs and returns once it runs.
     """
     path, store = Path(file).absolute(), Store(catalog)
-    groups = read_campaign(Path(file), store)
+    groups, ids = read_campaign(Path(file), store)
     if dry_run:
         return _estimates(groups)
     if detach and address is None:
@@ -68,6 +69,8 @@ def submit(
     campaign = Campaign(store, f"{path.stem[:40]}-{zlib.crc32(bytes(path.resolve())):08x}")
     campaign.check_idle()
     if not detach:
+        for sequences in ids:
+            add_ids(store, sequences)
         rows = campaign.run(groups, execution)
         return summary([{"campaign": campaign.name} | row for row in rows], None)
     arguments, now = ["submit", str(path), "--catalog", str(store.root)], time.time()

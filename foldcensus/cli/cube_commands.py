@@ -4,16 +4,16 @@ from typing import Annotated
 
 from typer import Option
 
-import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import print_result
+from foldcensus.cli.dispatch import run_for_sequences
 
 
 def cubes(
     sequence: o.Sequence,
     model: o.ModelByLetters = None,
     energies: o.Energies = None,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -24,7 +24,7 @@ def cubes(
 
     Example: foldcensus cubes ABABBBBBABBABABAAABBAAAAAAB
     """
-    print_result(foldcensus.cubes(**o.arguments(locals()), progress=True), style)
+    run_for_sequences("cubes", locals())
 
 
 def kinetics(
@@ -45,6 +45,7 @@ def kinetics(
     runs: o.Runs = 20,
     seed: o.Seed = 0,
     plot: o.Plot = None,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -55,7 +56,7 @@ def kinetics(
 
     Example: foldcensus kinetics ABABBBBBABBABABAAABBAAAAAAB --temperature 1.58 --runs 20
     """
-    print_result(foldcensus.kinetics(**o.arguments(locals()), progress=True), style)
+    run_for_sequences("kinetics", locals())
 
 
 COMMANDS = (cubes, kinetics)

@@ -7,7 +7,8 @@ from typer import Argument, Option
 import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import print_result, print_rows
+from foldcensus.cli.dispatch import run_for_sequences
+from foldcensus.cli.output import print_rows
 
 
 def census(
@@ -38,6 +39,7 @@ def exact(
     ground_state: Annotated[
         bool, Option("--ground-state", help="Skip the density: far quicker for long chains.")
     ] = False,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -48,15 +50,17 @@ def exact(
 
     Example: foldcensus exact HPHPHHPHPHHPPH
     """
-    print_result(foldcensus.exact(**o.arguments(locals()), progress=True), style)
+    run_for_sequences("exact", locals())
 
 
 def score(
     sequence: o.Sequence,
-    moves: Annotated[str, Argument(metavar="MOVES", help="Absolute moves: F, B, R, L, U, D.")],
+    moves: Annotated[str, Argument(metavar="MOVES", help="By default absolute: F, B, R, L, U, D.")],
     model: o.Model = "hp",
     energies: o.Energies = None,
     lattice: o.Lattice = "cubic",
+    dialect: o.Dialect = "absolute",
+    amino_acids: o.AminoAcids = None,
     catalog: Annotated[str, Option(hidden=True)] = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
 ) -> None:
@@ -64,7 +68,7 @@ def score(
 
     Example: foldcensus score HPPH FRB
     """
-    print_result(foldcensus.score(**o.arguments(locals(), "catalog")), style)
+    run_for_sequences("score", {k: v for k, v in locals().items() if k != "catalog"})
 
 
 COMMANDS = (census, exact, score)

@@ -16,6 +16,7 @@ from foldcensus.cli import (
     cube_commands,
     exact_commands,
     off_lattice_commands,
+    picture_commands,
     reproduce_commands,
     sampling_commands,
 )
@@ -29,11 +30,14 @@ for module in (
     sampling_commands,
     cube_commands,
     off_lattice_commands,
+    picture_commands,
     cluster_commands,
     catalog_commands,
 ):
     for command in module.COMMANDS:
-        app.command()(command)
+        # A conformation may start with a minus sign.
+        takes_moves = "moves" in command.__annotations__
+        app.command(context_settings={"ignore_unknown_options": takes_moves})(command)
 app.add_typer(reproduce_commands.app, name="reproduce")
 
 

@@ -1,13 +1,14 @@
 """Commands for structures with coordinates."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import check_target, print_result, print_rows
+from foldcensus.cli.dispatch import run_for_sequences
+from foldcensus.cli.output import print_result, print_rows
 
 _METHODS = (
     "auto, basin-hopping, genetic, tempering, annealing, basin-annealing, evolution, paving, "
@@ -29,6 +30,7 @@ def minimize(
     runs: o.Runs = 1,
     seed: o.Seed = 0,
     output: Annotated[str | None, Option(metavar="FILE", help="Write a .pdb or .xyz file.")] = None,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -39,16 +41,18 @@ def minimize(
 
     Example: foldcensus minimize ABBABBABABBAB --model ab2 --output best.pdb
     """
-    arguments = o.arguments(locals())
-    arguments["settings"] = dict(setting.partition("=")[::2] for setting in settings or ())
-    result = foldcensus.minimize(**arguments, progress=True)
+    parameters = dict(locals())
+    parameters["settings"] = dict(setting.partition("=")[::2] for setting in settings or ())
+    run_for_sequences("minimize", parameters, _print_minimum)
+
+
+def _print_minimum(result: dict[str, Any], style: o.Style) -> None:
     if style != o.Style.JSON:
         result["coordinates"] = [
             {"monomer": k} | dict(zip("xyz", place, strict=True))
             for k, place in enumerate(result["coordinates"], 1)
         ]
     print_result(result, style)
-    check_target(result)
 
 
 def export(

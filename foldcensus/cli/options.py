@@ -16,7 +16,15 @@ class Style(StrEnum):
 
 _WHERE = "Where it runs"
 
-Sequence = Annotated[str, Argument(metavar="SEQ", help="A sequence, such as HPHPPHHPH.")]
+Sequence = Annotated[
+    str, Argument(metavar="SEQ", help="A sequence such as HPHPPH or '(HP)2PH', or a file of them.")
+]
+AminoAcids = Annotated[
+    str | None, Option(metavar="SCALE", help="Translate amino acids: kyte-doolittle or eisenberg.")
+]
+Dialect = Annotated[
+    str, Option(metavar="NAME", help="Of MOVES: absolute, relative, urdl, prospr or coordinates.")
+]
 Catalog = Annotated[str, Option(metavar="DIR", help="The catalog's folder.")]
 Bundled = Annotated[bool, Option("--bundled", help="Read the results that ship with foldcensus.")]
 Lattice = Annotated[str, Option(metavar="NAME", help="cubic or square.")]

@@ -124,14 +124,15 @@ def print_rows(rows: Sequence[dict[str, Any]], style: Style) -> None:
     print_stream(columns, ([row.get(name) for name in columns] for row in rows), style)
 
 
-def _is_table(value: Any) -> bool:
+def is_table(value: Any) -> bool:
+    """Whether a result's value is a list of rows."""
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def print_result(result: dict[str, Any], style: Style) -> None:
     """Print one result. In CSV its single values repeat on each row of its first table."""
-    tables = [value for value in result.values() if _is_table(value)]
-    facts = {name: value for name, value in result.items() if not _is_table(value)}
+    tables = [value for value in result.values() if is_table(value)]
+    facts = {name: value for name, value in result.items() if not is_table(value)}
     if style == Style.JSON:
         print(json.dumps(_plain(result), indent=1))
     elif style == Style.CSV:
@@ -165,6 +166,7 @@ def print_findings(findings: dict[str, Any], style: Style) -> None:
 def check_target(result: dict[str, Any]) -> None:
     """Fail, once a search's result is printed, if it missed its target."""
     if result["reached_target"] is False:
+        who = f" by {result['id']!r}" if "id" in result else ""
         raise CheckError(
-            f"the target {result['target']:g} was missed: the best is {result['energy']:g}"
+            f"the target {result['target']:g} was missed{who}: the best is {result['energy']:g}"
         )

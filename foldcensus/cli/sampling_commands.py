@@ -1,13 +1,13 @@
 """Commands that sample lattice chains."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-import foldcensus
 from foldcensus.arguments import DEFAULT_CATALOG
 from foldcensus.cli import options as o
-from foldcensus.cli.output import check_target, print_result, print_rows
+from foldcensus.cli.dispatch import run_for_sequences
+from foldcensus.cli.output import print_rows
 
 _GROWTH = "multicanonical-is, multicanonical-ss, npermis, npermss, perm, rosenbluth"
 
@@ -31,6 +31,7 @@ def density(
     runs: o.Runs = 1,
     seed: o.Seed = 0,
     plot: o.Plot = None,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -41,7 +42,7 @@ def density(
 
     Example: foldcensus density HPHPHHPHPHHPPH --runs 4
     """
-    print_result(foldcensus.density(**o.arguments(locals()), progress=True), style)
+    run_for_sequences("density", locals())
 
 
 def fold(
@@ -63,6 +64,7 @@ def fold(
     time_limit: o.TimeLimit = None,
     runs: o.Runs = 1,
     seed: o.Seed = 0,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -73,9 +75,14 @@ def fold(
 
     Example: foldcensus fold HPHPPHHPHPPHPHHPPHPH --target -11
     """
-    result = foldcensus.fold(**o.arguments(locals()), progress=True)
-    print_result(result, style)
-    check_target(result)
+    run_for_sequences("fold", locals())
+
+
+def _print_curves(rows: list[dict[str, Any]], style: o.Style) -> None:
+    if style == o.Style.TABLE:
+        wide = ("_variance", "_derivative")
+        rows = [{k: v for k, v in row.items() if not any(w in k for w in wide)} for row in rows]
+    print_rows(rows, style)
 
 
 def thermo(
@@ -104,6 +111,7 @@ def thermo(
     runs: o.Runs = 1,
     seed: o.Seed = 0,
     plot: o.Plot = None,
+    amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
     engine: o.Engine = "auto",
@@ -114,11 +122,7 @@ def thermo(
 
     Example: foldcensus thermo HPHPHHPHPHHPPH --temperature 0.2:1:0.05 --plot curves.png
     """
-    rows = foldcensus.thermo(**o.arguments(locals()), progress=True)
-    if style == o.Style.TABLE:
-        wide = ("_variance", "_derivative")
-        rows = [{k: v for k, v in row.items() if not any(w in k for w in wide)} for row in rows]
-    print_rows(rows, style)
+    run_for_sequences("thermo", locals(), _print_curves)
 
 
 COMMANDS = (density, fold, thermo)

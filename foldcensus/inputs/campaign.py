@@ -13,28 +13,17 @@ from typing import Any, Union, get_args, get_origin
 from catalog.store import Store
 from enumerator.errors import InputError
 from foldcensus.api.census import census_jobs
-from foldcensus.api.cubes import plan_cubes
-from foldcensus.api.density import plan_density
-from foldcensus.api.fold import plan_fold
-from foldcensus.api.kinetics import plan_kinetics
-from foldcensus.api.minimize import plan_minimize
-from foldcensus.api.thermo import plan_thermo
+from foldcensus.inputs.sequences import Entry, read_sequences
 from foldcensus.inputs.text import read_text
+from foldcensus.planners import PLANNERS, plan_each, sequences_of
 from workers.job import Job
 from workers.runs_job import jobs_for
 
-COMMANDS: dict[str, Callable[..., Any]] = {
-    "census": census_jobs,
-    "cubes": plan_cubes,
-    "density": plan_density,
-    "fold": plan_fold,
-    "kinetics": plan_kinetics,
-    "minimize": plan_minimize,
-    "thermo": plan_thermo,
-}
+COMMANDS: dict[str, Callable[..., Any]] = {"census": census_jobs, **PLANNERS}
 MOST_COMBINATIONS = 100_000
 _SWEPT = ("sequence", "seed", "temperature", "model", "method", "lattice")  # by their plurals
 _NOT_IN_A_FILE = ("store", "catalog", "execution", "plot", "output", "show")
+_ABOUT_SEQUENCES = ("input", "amino_acids")
 _WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
 
 
@@ -77,7 +66,9 @@ def _combinations(command: str, entry: dict[str, Any]) -> Iterator[dict[str, Any
     choices: dict[str, list[Any]] = {}
     for written, value in entry.items():
         _check_known(
-            key := written.replace("-", "_"), [*parameters, *plurals], f"key for {command}"
+            key := written.replace("-", "_"),
+            [*parameters, *plurals, *_ABOUT_SEQUENCES * (command in PLANNERS)],
+            f"key for {command}",
         )
         if key in plurals and not (isinstance(value, list) and value):
             raise InputError(f"{key} must be a list with something in it, not {value!r}")
@@ -85,16 +76,20 @@ def _combinations(command: str, entry: dict[str, Any]) -> Iterator[dict[str, Any
             raise InputError(f"{name} is given twice")
         choices[name] = value if key in plurals else [value]
         for each in choices[name]:
-            _check_value(name, each, parameters[name].annotation)
+            _check_value(name, each, parameters[name].annotation if name in parameters else str)
+    if "input" in choices and "sequence" in choices:
+        raise InputError("give an input or sequences, not both")
     for name, parameter in parameters.items():
-        if parameter.default is parameter.empty and name not in choices:
+        if parameter.default is parameter.empty and not {name, "input"} & choices.keys():
             raise InputError(f"{command} needs the key {name}")
     if math.prod(map(len, choices.values())) > MOST_COMBINATIONS:
         raise InputError(f"a job may sweep at most {MOST_COMBINATIONS:,} combinations")
     return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
 
 
-def _jobs(store: Store, entry: dict[str, Any]) -> list[Job]:
+def _jobs(
+    store: Store, entry: dict[str, Any], folder: Path, ids: list[dict[str, str]]
+) -> list[Job]:
     for key in entry if "command" not in entry else ():
         if difflib.get_close_matches(key, ["command"]):
             _check_known(key, ["command"], "key")
@@ -104,14 +99,28 @@ def _jobs(store: Store, entry: dict[str, Any]) -> list[Job]:
     calls = _combinations(command, entry)
     if command == "census":
         return [job for call in calls for job in census_jobs(store, **call)]
-    plans = [COMMANDS[command](**call) for call in calls]
+    plans = []
+    for call in calls:
+        entries = (
+            read_sequences(folder / call["input"])
+            if "input" in call
+            else [Entry("", call["sequence"], "")]
+        )
+        found = plan_each(PLANNERS[command], entries, call.get("amino_acids"), call)
+        plans += found.values()
+        if "input" in call and sequences_of(found) not in ids:
+            ids.append(sequences_of(found))
     if not all(plan.requests for plan in plans):
-        raise InputError("the exact method stores nothing, so a campaign cannot run it")
+        raise InputError("this stores nothing: use the command exact")
     return jobs_for(store, [request for plan in plans for request in plan.requests])
 
 
-def read_campaign(path: Path, store: Store) -> dict[str, list[Job]]:
-    """The jobs of each `[[job]]` table, by its name. The first fault is named with its place."""
+def read_campaign(path: Path, store: Store) -> tuple[dict[str, list[Job]], list[dict[str, str]]]:
+    """The jobs of each `[[job]]` table, by its name; and each input's sequences, by their ids.
+
+    The first fault is named with its place.
+    """
+    ids: list[dict[str, str]] = []
     place = str(path)
     text, groups = read_text(path), {}
     try:
@@ -128,7 +137,7 @@ def read_campaign(path: Path, store: Store) -> dict[str, list[Job]]:
             _check_value("name", name := entry.pop("name", f"{number} {entry.get('command')}"), str)
             if name in groups:
                 raise InputError(f"the name {name!r} is taken")
-            groups[name] = _jobs(store, entry)
+            groups[name] = _jobs(store, entry, path.parent, ids)
     except (InputError, tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{place}: {error}") from None
-    return groups
+    return groups, ids

@@ -10,6 +10,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from foldcensus.structures import Structure, beads
+
 CORE, SHELL, CONTACT = "#d1495b", "#7fb2dd", "#edae49"
 Coordinates = Sequence[Sequence[float]]
 
@@ -57,4 +59,14 @@ def gallery(chains: Mapping[str, tuple[str, Coordinates]]) -> Figure:
     figure = Figure(figsize=(3 * columns, 3.2 * rows), layout="constrained")
     for k, (name, chain) in enumerate(chains.items(), 1):
         draw(figure.add_subplot(rows, columns, k, title=name), *chain)
+    return figure
+
+
+def portrait(structure: Structure) -> Figure:
+    """One structure, with its energy."""
+    figure = Figure(figsize=(5, 5.2), layout="constrained")
+    letters, places, contacts = beads(structure)
+    draw(figure.add_subplot(), letters, places.tolist(), contacts)
+    name = structure.sequence[:48] + "..." * (len(structure.sequence) > 48)
+    figure.suptitle(f"{name}\n{structure.model}, E = {structure.energy:.6g}", fontsize=10)
     return figure

@@ -1,0 +1,34 @@
+"""A catalog as one HTML page."""
+
+from pathlib import Path
+from typing import Any
+
+from catalog.query import connect
+from foldcensus.api.sql import store_of
+from foldcensus.arguments import DEFAULT_CATALOG, PathLike, check_output
+from foldcensus.reporting.census import census_parts
+from foldcensus.reporting.page import element, page
+from foldcensus.reporting.runs import run_parts
+from workers.version import __version__
+
+
+def report(
+    output: PathLike = "report.html", *, catalog: PathLike = DEFAULT_CATALOG, bundled: bool = False
+) -> dict[str, Any]:
+    """Write one page that works offline: census tables, distributions, structures and curves."""
+    check_output(output, (".html", ".htm"))
+    store = store_of(catalog, bundled)
+    with connect(store, "") as connection:
+
+        def ask(query: str, *parameters: Any) -> list[dict[str, Any]]:
+            return list(
+                connection.sql(query, params=parameters or None).to_arrow_table().to_pylist()
+            )
+
+        parts = [*census_parts(ask), *run_parts(ask, store)]
+    parts = parts or [element("p", "This catalog has no finished results.")]
+    text = page(
+        f"foldcensus: {store.root.name}", [*parts, element("p", f"foldcensus {__version__}")]
+    )
+    Path(output).write_text(text, encoding="utf-8")
+    return {"output": str(output), "bytes": len(text.encode())}

@@ -1,0 +1,95 @@
+"""The part of a report that is about censuses."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from enumerator.conformation import sites_of
+from foldcensus.plots.figure import Rows, column, panels
+from foldcensus.reporting.page import element, picture, side_by_side, table, viewer
+from foldcensus.structures import Structure
+
+Ask = Callable[..., list[dict[str, Any]]]
+_TABLES = {
+    "Table 1: designing sequences": "designing_sequences",
+    "Table 2: designable conformations": "designable_conformations",
+}
+_LENGTHS_DRAWN, _CONFORMATIONS_SHOWN = 4, 4
+_WHERE = "WHERE lattice = ? AND model = ? AND n = ?"
+_DESIGNABILITIES = f"""
+SELECT designability AS x, sum(conformations) OVER (ORDER BY designability DESC) AS y
+FROM designability_counts {_WHERE} ORDER BY x"""
+_DEGENERACIES = f"""
+SELECT 2 ** floor(log2(degeneracy)) AS x, count(*) AS y FROM sequences {_WHERE}
+GROUP BY x ORDER BY x"""
+_MOST_DESIGNABLE = f"""
+SELECT conformation, count(*) AS designability, first(sequence ORDER BY n_h, sequence) AS sequence
+FROM designing_sequences {_WHERE} GROUP BY ALL ORDER BY designability DESC, conformation
+LIMIT {_CONFORMATIONS_SHOWN}"""
+
+
+def _by_length(summaries: Rows, name: str) -> list[dict[str, Any]]:
+    rows: dict[int, dict[str, Any]] = {}
+    for each in summaries:
+        rows.setdefault(each["n"], {"n": each["n"]})[each["model"]] = each[name]
+    return list(rows.values())
+
+
+def _distributions(ask: Ask, keys: list[tuple[str, str, int]]) -> Figure | None:
+    kinds = (
+        (_DESIGNABILITIES, "designability", "conformations with at least that"),
+        (_DEGENERACIES, "degeneracy, in bins that double", "sequences"),
+    )
+    found = [({key[2]: ask(query, *key) for key in keys}, labels) for query, *labels in kinds]
+    if not (found := [each for each in found if any(each[0].values())]):
+        return None
+    figure, axes = panels(len(found))
+    figure.set_size_inches(5.2 * len(found), 3.3)
+    for panel, (series, (across, up)) in zip(axes, found, strict=True):
+        for n, rows in series.items():
+            panel.semilogy(
+                column(rows, "x"), column(rows, "y"), ".-", lw=1, label=f"n = {n}" * bool(rows)
+            )
+        panel.set(xlabel=across, ylabel=up, xscale="linear" if across == "designability" else "log")
+        panel.legend(frameon=False)
+    return figure
+
+
+def _model_part(ask: Ask, summaries: Rows) -> Iterator[str]:
+    keys = [(each["lattice"], each["model"], each["n"]) for each in summaries]
+    yield element("h3", f"Model {keys[0][1]}")
+    if figure := _distributions(ask, keys[-_LENGTHS_DRAWN:]):
+        yield picture(figure, "Distributions of designability and degeneracy")
+    for key in reversed(keys):
+        if rows := ask(_MOST_DESIGNABLE, *key):
+            yield element(
+                "p",
+                f"The most designable conformations at n = {key[2]}, each with the designing "
+                "sequence that has the fewest H (red). Drag to turn.",
+            )
+            yield side_by_side(
+                viewer(
+                    Structure(key[1], row["sequence"], 0, sites_of(row["conformation"])),
+                    f"Designability {row['designability']}",
+                    f"{row['conformation']} {row['sequence']}",
+                )
+                for row in rows
+            )
+            return
+
+
+def census_parts(ask: Ask) -> Iterator[str]:
+    """For each lattice: Tables 1 and 2, and each model's distributions and conformations."""
+    everything = ask("FROM census_summary ORDER BY lattice, n, model")
+    for lattice in dict.fromkeys(row["lattice"] for row in everything):
+        summaries = [row for row in everything if row["lattice"] == lattice]
+        yield element("h2", f"Census of the {lattice} lattice")
+        yield element("p", "In Tables 1 and 2 a sequence and its reverse count once.")
+        totals = {
+            r["n"]: {k: r[k] for k in ("n", "conformations", "contact_sets")} for r in summaries
+        }
+        tables = [table(_by_length(summaries, name), title) for title, name in _TABLES.items()]
+        yield side_by_side([*tables, table(list(totals.values()), "What was enumerated")])
+        for model in sorted({row["model"] for row in summaries}):
+            yield from _model_part(ask, [row for row in summaries if row["model"] == model])

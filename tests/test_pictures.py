@@ -1,0 +1,89 @@
+"""`show` and `report`."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from biotite.structure.io.pdb import PDBFile
+from matplotlib.image import imread
+
+import foldcensus
+from foldcensus.structures import beads, lowest
+
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+IDS = {"<b>x": "HPHPPHHPH", "=1+1": "HHPPHH", '</script><img src="a">$\\': "HPPH"}
+
+
+@pytest.mark.parametrize("model", ["hp", "ab1"])
+def test_biotite_reads_the_export(model):
+    sequence = "HPPHPH" if model == "hp" else "ABBABA"
+    (foldcensus.fold if model == "hp" else foldcensus.minimize)(sequence, steps=1e4)
+    foldcensus.show(sequence, model=model, output="a.pdb")
+    atoms = PDBFile.read("a.pdb").get_structure(model=1, include_bonds=True)
+    assert set(atoms.atom_name) == {"CA"} and list(atoms.res_name[:2]) == ["LEU", "SER"]
+    assert np.linalg.norm(np.diff(atoms.coord, axis=0), axis=1) == pytest.approx(3.8, abs=2e-3)
+    assert sorted(atoms.bonds.as_array()[:, :2].tolist()) == [[k, k + 1] for k in range(5)]
+
+
+def test_a_picture_has_the_core_and_its_contacts(reference_catalog, cli):
+    (row,) = foldcensus.sql(
+        "FROM designing_sequences WHERE model = 'hp' AND n = 14 LIMIT 1", catalog=reference_catalog
+    )
+    assert len(beads(lowest(row["sequence"], "hp", "cubic", reference_catalog))[2]) == -row["e_min"]
+    assert cli("show", row["sequence"], "--catalog", reference_catalog).code == 0
+    red, green, blue = imread("conformation.png")[..., :3].reshape(-1, 3).T
+    assert ((red > blue + 0.2) & (blue > green)).sum() > 1000 < (blue > red + 0.15).sum()
+    cli("show", "HHHH", "--catalog", reference_catalog).refused("no hp structure")
+    cli("show", "HPPH", "FRB", "--output", "a.gif").refused(".png")
+
+
+@pytest.fixture
+def page():
+    foldcensus.census("4-12", engine="inline")
+    foldcensus.batch("density", IDS, steps=1e5)
+    foldcensus.thermo("ABBAB", model="ab1", steps=1e5)
+    foldcensus.density("ABBABA", "metropolis", model="like-unlike")
+    return Path(foldcensus.report()["output"]).absolute()
+
+
+def test_the_report_is_self_contained(page):
+    text = page.read_text()
+    assert all(source.startswith("data:") for source in re.findall(r'(?:src|href)="([^"]*)', text))
+    assert '<td class="number">124</td>' in text and "&lt;b&gt;x" in text and "<b>" not in text
+    assert text.count("Thermodynamic curves") == 5 and text.count("<script>") == 1
+
+
+def browse(page, milliseconds, *options):
+    flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
+    flags += [
+        "--disable-component-update",
+        "--disable-sync",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0) + [f"--user-data-dir={page.parent / 'profile'}"]
+    flags += [
+        "--window-size=1200,1600",
+        f"--virtual-time-budget={milliseconds}",
+        "--enable-logging=stderr",
+    ]
+    return subprocess.run(
+        [BROWSER, *flags, *options, page.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=True,
+    )
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+def test_in_a_browser_ids_stay_text_and_structures_turn(page):
+    result = browse(page, 100, "--dump-dom")
+    assert "CONSOLE" not in result.stderr
+    assert "<td>&lt;b&gt;x</td>" in result.stdout and "<td>=1+1</td>" in result.stdout
+    for name, milliseconds in (("early", 100), ("late", 2000)):
+        browse(page, milliseconds, f"--screenshot={name}.png")
+    assert (np.abs(imread("early.png") - imread("late.png")).max(axis=2) > 0.2).sum() > 3000
