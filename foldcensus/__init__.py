@@ -12,6 +12,7 @@ from enumerator.errors import CheckError, FoldcensusError, InputError
 from workers.version import __version__
 
 if TYPE_CHECKING:
+    from foldcensus.api.analyse import analyse
     from foldcensus.api.batch import batch
     from foldcensus.api.census import census
     from foldcensus.api.cubes import cubes
@@ -45,6 +46,7 @@ __all__ = [
     "InputError",
     "QueryError",
     "__version__",
+    "analyse",
     "batch",
     "census",
     "cubes",

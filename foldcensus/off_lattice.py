@@ -6,14 +6,16 @@ from typing import Any
 from enumerator.errors import InputError
 from enumerator.sequence import read_sequence
 from foldcensus.arguments import read_choice, read_search_budget, read_steps
+from foldcensus.structures import ALL_ATOM
 from samplers.ab import model as ab
 from samplers.optimize.minimize import METHODS, check_settings
 from workers.evolution_job import EvolutionJob
 from workers.off_lattice_tasks import minimize_run, multicanonical_run
 from workers.runs import Request, StoredRun, estimated_seconds
 
-DEFAULT_METHOD = "basin-hopping"
-_SPELLINGS = {"auto": DEFAULT_METHOD, "tunneling": "tunnelling", "tunneling-exp": "tunnelling-exp"}
+DEFAULT_METHOD, ALL_ATOM_METHOD = "basin-hopping", "basin-annealing"
+_ALL_ATOM_STEPS = 10**6
+_SPELLINGS = {"tunneling": "tunnelling", "tunneling-exp": "tunnelling-exp"}
 
 
 def _read_chain(sequence: str, model: str, dimension: int) -> tuple[str, str]:
@@ -33,14 +35,21 @@ def minimize_request(
     time_limit: float | None = None,
     seed: int = 0,
     runs: int = 1,
+    all_atom: Mapping[str, Any] | None = None,
 ) -> Request:
-    """Check the arguments of `minimize`."""
-    model, sequence = _read_chain(sequence, model, dimension)
-    method, n = read_choice(_SPELLINGS.get(method, method), METHODS, "method"), len(sequence)
-    parameters = read_search_budget(target, steps, time_limit, min(20_000 * n * n, 3 * 10**7))
+    """Check the arguments of `minimize`. `all_atom` has that model's own parameters."""
+    if all_atom is None:
+        read_choice(model, (*ab.MODELS, ALL_ATOM), "model")
+        model, sequence = _read_chain(sequence, model, dimension)
+    n, default = len(sequence), DEFAULT_METHOD if all_atom is None else ALL_ATOM_METHOD
+    method = read_choice((_SPELLINGS | {"auto": default}).get(method, method), METHODS, "method")
+    usual = min(20_000 * n * n, 3 * 10**7) if all_atom is None else _ALL_ATOM_STEPS
+    parameters = read_search_budget(target, steps, time_limit, usual) | dict(all_atom or {})
     parameters |= {"dimension": dimension, "settings": check_settings(method, settings or {})}
-    uses_gradients = method in ("basin-hopping", "genetic")
-    seconds = estimated_seconds(parameters, 2e-7 + (6e-10 if uses_gradients else 1e-10) * n * n)
+    per_pair = 6e-10 if method in ("basin-hopping", "genetic") else 1e-10
+    seconds = estimated_seconds(
+        parameters, 2e-7 + per_pair * n * n if all_atom is None else 2e-6 * n
+    )
     job = EvolutionJob if method == "evolution" else None
     names = "minimize", method, None, model, sequence
     return Request(*names, seed, parameters, minimize_run, seconds, job=job, runs=runs)

@@ -1,16 +1,24 @@
 """Structures with coordinates: finding them in the catalog, and writing them as XYZ or PDB."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from enumerator.conformation import sites_of
 from enumerator.errors import InputError
 from enumerator.models import MODELS
+from foldcensus.api.translate import translate
 from foldcensus.arguments import PathLike, check_output
+from samplers.all_atom import CAVEAT
 
+if TYPE_CHECKING:
+    from samplers.all_atom.topology import Topology
+
+ALL_ATOM = "pff01"
 FORMATS = (".pdb", ".xyz")
 BOND_ANGSTROMS = 3.8
 _HYDROPHOBIC = "HA"
@@ -18,12 +26,25 @@ _OFF_LATTICE_REACH = 1.4
 
 
 class Structure(NamedTuple):
-    """A chain of beads with unit bonds."""
+    """A chain of beads with unit bonds; or for ALL_ATOM, atoms in angstroms."""
 
     model: str
     sequence: str
     energy: float
     coordinates: Sequence[Sequence[float]]
+
+
+def is_run_id(text: str) -> bool:
+    """Whether a text has the form of one."""
+    return bool(re.fullmatch(r"[0-9a-f]{16}-[0-9]+", text))
+
+
+def topology_of(structure: Structure) -> "Topology":
+    """The atoms of an all-atom structure, which are the same under any parameters."""
+    from foldcensus.inputs.force_field import read_parameters
+    from samplers.all_atom.topology import new_topology
+
+    return new_topology(structure.sequence, read_parameters(None))
 
 
 def stored(run_id: str, catalog: PathLike) -> Structure:
@@ -55,9 +76,15 @@ def lowest(sequence: str, model: str, lattice: str | None, catalog: PathLike) ->
 def beads(structure: Structure) -> tuple[str, np.ndarray, list[list[int]]]:
     """What a picture shows: letters, places in bond lengths, and the contacts that hold the core.
 
-    Those are HH or AA; in `like-unlike`, BB too.
+    Those are HH or AA; in `like-unlike`, BB too. A protein is shown by its CA atoms.
     """
     letters, places = structure.sequence, np.array(structure.coordinates, float)
+    if structure.model == ALL_ATOM:
+        return (
+            translate(letters, "eisenberg"),
+            places[topology_of(structure).find("CA")] / BOND_ANGSTROMS,
+            [],
+        )
     reach = 1.01 if structure.model in MODELS else _OFF_LATTICE_REACH
     kinds = np.array([letter in _HYDROPHOBIC for letter in letters])
     counts = (kinds[:, None] == kinds) & (kinds | (structure.model == "like-unlike"))
@@ -97,7 +124,26 @@ def _pdb(structure: Structure) -> list[str]:
     return [line.ljust(80) for line in (*lines, "END")]
 
 
+def _all_atom(structure: Structure, as_pdb: bool) -> list[str]:
+    from foldcensus.protein_files import pdb_lines
+
+    topology, title = topology_of(structure), f"{_title(structure)}; {CAVEAT}"
+    if as_pdb:
+        remarks = [f"REMARK   1 {line}" for line in textwrap.wrap(title, 68)]
+        return [*remarks, *pdb_lines(topology, np.array(structure.coordinates)), "END"]
+    atoms = zip(topology.names, structure.coordinates, strict=True)
+    return [
+        str(len(topology.names)),
+        title,
+        *(f"{name[0]} {x!r} {y!r} {z!r}" for name, (x, y, z) in atoms),
+    ]
+
+
 def write(structure: Structure, path: PathLike) -> None:
     """Write the format that the file's name asks for."""
-    lines = _pdb(structure) if check_output(path, FORMATS) == ".pdb" else _xyz(structure)
+    as_pdb = check_output(path, FORMATS) == ".pdb"
+    if structure.model == ALL_ATOM:
+        lines = _all_atom(structure, as_pdb)
+    else:
+        lines = _pdb(structure) if as_pdb else _xyz(structure)
     Path(path).write_text("\n".join(lines) + "\n")

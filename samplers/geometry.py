@@ -60,6 +60,13 @@ def squared_distance(a: Point, b: Point) -> float:
 
 
 @inline
+def torsion(a: Point, b: Point, c: Point, d: Point) -> float:
+    """The dihedral angle of four points, in radians."""
+    first, second = cross(minus(b, a), minus(c, b)), cross(minus(c, b), minus(d, c))
+    return math.atan2(inner(cross(first, second), unit(minus(c, b))), inner(first, second))
+
+
+@inline
 def random_direction(rng: np.ndarray, dimension: int) -> Point:
     """Uniform on the sphere, or on the circle z = 0."""
     while True:

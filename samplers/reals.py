@@ -84,6 +84,32 @@ def total(_context: Any, _vector: Any) -> Any:
     return types.float64(REALS), emit
 
 
+def _lanewise(name: str) -> Any:
+    @intrinsic
+    def operation(_context: Any, _vector: Any) -> Any:
+        def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
+            kind = ir.FunctionType(REALS.llvm, [REALS.llvm])
+            return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+        return REALS(REALS), emit
+
+    return operation
+
+
+root, size_of = _lanewise("llvm.sqrt.v8f64"), _lanewise("llvm.fabs.v8f64")
+
+
+@intrinsic
+def lanes_below(_context: Any, _left: Any, _right: Any) -> Any:
+    """A bit for each lane in which the first vector is the smaller."""
+
+    def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(REALS, REALS), emit
+
+
 def _define(symbol: Any, instruction: str) -> None:
     @intrinsic
     def operation(_context: Any, left: Any, right: Any) -> Any:

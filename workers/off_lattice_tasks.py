@@ -17,6 +17,10 @@ from workers.runs import Request, RunResult
 
 def landscape_of(request: Request) -> Landscape:
     """The landscape that a request is about."""
+    if "force_field" in request.parameters:
+        from workers.all_atom_tasks import model_of
+
+        return model_of(request)[1]
     return ab.new_chain(request.sequence, request.model, request.parameters["dimension"])
 
 
@@ -24,6 +28,10 @@ def _minimum(
     request: Request, chain: Landscape, structure: np.ndarray, claimed: float
 ) -> dict[str, Any]:
     """A row of `minima`, with the energy recomputed from the coordinates that it stores."""
+    if "force_field" in request.parameters:
+        from workers.all_atom_tasks import minimum_of
+
+        return minimum_of(request, structure, claimed)
     coordinates = ab.coordinates_of(chain, structure)
     energy = ab.energy_from_definition(request.sequence, request.model, coordinates)
     bonds = np.linalg.norm(np.diff(coordinates, axis=0), axis=1)

@@ -1,13 +1,37 @@
 """Global minimisation off the lattice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from enumerator.errors import InputError
+from enumerator.sequence import AMINO_ACIDS, read_sequence
 from foldcensus import structures
 from foldcensus.arguments import DEFAULT_CATALOG, PathLike, check_output
+from foldcensus.inputs.force_field import read_parameters
 from foldcensus.off_lattice import lowest_run, minimize_request
 from foldcensus.plan import Plan, carry_out, of_request
 from workers.runs import StoredRun
+
+
+def _all_atom_options(
+    sequence: str,
+    parameters: PathLike | None,
+    start: PathLike | None,
+    reference: PathLike | None,
+    chain: str | None,
+) -> tuple[dict[str, Any], Callable[[np.ndarray], dict[str, Any]]]:
+    """The request's own parameters, and what to say of a result. No search sees the reference."""
+    from foldcensus import all_atom
+    from samplers.all_atom.topology import new_topology
+
+    topology = new_topology(sequence, field := read_parameters(parameters))
+    places = None if start is None else all_atom.starting_places(start, chain, sequence, field)
+    target = None if reference is None else all_atom.measured(reference, chain, sequence, field)[1]
+    return {"force_field": field, "start": places}, lambda found: all_atom.describe(
+        topology, field, found, target
+    )
 
 
 def plan_minimize(
@@ -15,6 +39,10 @@ def plan_minimize(
     method: str = "auto",
     model: str = "ab1",
     dimension: int = 3,
+    parameters: PathLike | None = None,
+    start: PathLike | None = None,
+    reference: PathLike | None = None,
+    chain: str | None = None,
     target: float | None = None,
     settings: Mapping[str, float] | None = None,
     steps: float | None = None,
@@ -24,8 +52,16 @@ def plan_minimize(
     output: PathLike | None = None,
 ) -> Plan[dict[str, Any]]:
     """Check the arguments of `minimize`."""
+    own, describe = None, None
+    if model.lower() == structures.ALL_ATOM and dimension == 3:
+        model, sequence = structures.ALL_ATOM, read_sequence(sequence, AMINO_ACIDS)
+        own, describe = _all_atom_options(sequence, parameters, start, reference, chain)
+    elif model.lower() == structures.ALL_ATOM:
+        raise InputError("pff01 has three dimensions")
+    elif (parameters, start, reference, chain) != (None,) * 4:
+        raise InputError("--parameters, --start, --reference and --chain need --model pff01")
     request = minimize_request(
-        sequence, method, model, dimension, target, settings, steps, time_limit, seed, runs
+        sequence, method, model, dimension, target, settings, steps, time_limit, seed, runs, own
     )
     if output is not None:
         check_output(output, structures.FORMATS)
@@ -50,6 +86,7 @@ def plan_minimize(
             "steps": sum(run.steps for run in found),
             "seed": seed,
             "run_id": best.run_id,
+            **(describe(np.array(coordinates)) if describe else {}),
             "coordinates": coordinates,
         }
 
@@ -62,6 +99,10 @@ def minimize(
     *,
     model: str = "ab1",
     dimension: int = 3,
+    parameters: PathLike | None = None,
+    start: PathLike | None = None,
+    reference: PathLike | None = None,
+    chain: str | None = None,
     target: float | None = None,
     settings: Mapping[str, float] | None = None,
     steps: float | None = None,
@@ -79,5 +120,9 @@ def minimize(
 
     `settings` replace the method's defaults. `output` is a .pdb or .xyz file for the structure.
     The energy is recomputed from `coordinates`. It is an upper bound on the minimum, not a proof.
+
+    `pff01` takes amino acids. It has PFF01's form, but its energies are not comparable with the
+    original's. `parameters` is a file to replace its own, `start` a PDB file to begin from, and
+    `reference` one to give the RMSD to.
     """
     return carry_out(plan_minimize, locals())

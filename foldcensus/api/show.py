@@ -1,6 +1,5 @@
 """A conformation as a picture or a file."""
 
-import re
 from typing import Any
 
 from enumerator.conformation import score_of, sites_of
@@ -78,7 +77,7 @@ def show(
     )
     if moves is not None:
         structure = _given(sequence, moves, model, energies, lattice, dialect)
-    elif re.fullmatch(r"[0-9a-f]{16}-[0-9]+", sequence):
+    elif structures.is_run_id(sequence):
         structure = structures.stored(sequence, catalog)
     else:
         letters = read_sequence(sequence, MODELS[model].letters if model in MODELS else "AB")

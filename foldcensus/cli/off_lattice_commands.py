@@ -19,8 +19,12 @@ _METHODS = (
 def minimize(
     sequence: o.Sequence,
     method: Annotated[str, Option(metavar="M", help=_METHODS)] = "auto",
-    model: Annotated[str, Option(metavar="NAME", help="ab1 or ab2.")] = "ab1",
+    model: Annotated[str, Option(metavar="NAME", help="ab1, ab2 or pff01.")] = "ab1",
     dimension: o.Dimension = 3,
+    parameters: o.Parameters = None,
+    start: Annotated[str | None, Option(metavar="PDB", help="Begin from this, in pff01.")] = None,
+    reference: o.Reference = None,
+    chain: o.Chain = None,
     target: o.Target = None,
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the method.")
@@ -29,7 +33,7 @@ def minimize(
     time_limit: o.TimeLimit = None,
     runs: o.Runs = 1,
     seed: o.Seed = 0,
-    output: Annotated[str | None, Option(metavar="FILE", help="Write a .pdb or .xyz file.")] = None,
+    output: o.Output = None,
     amino_acids: o.AminoAcids = None,
     catalog: o.Catalog = DEFAULT_CATALOG,
     style: o.Format = o.Style.TABLE,
@@ -39,20 +43,45 @@ def minimize(
 ) -> None:
     """Search for the lowest structure of an off-lattice chain.
 
+    pff01 takes amino acids. It has PFF01's form, but not the original parameters or energies.
+
     Example: foldcensus minimize ABBABBABABBAB --model ab2 --output best.pdb
     """
-    parameters = dict(locals())
-    parameters["settings"] = dict(setting.partition("=")[::2] for setting in settings or ())
-    run_for_sequences("minimize", parameters, _print_minimum)
+    given = dict(locals())
+    given["settings"] = dict(setting.partition("=")[::2] for setting in settings or ())
+    run_for_sequences("minimize", given, _print_minimum)
 
 
 def _print_minimum(result: dict[str, Any], style: o.Style) -> None:
-    if style != o.Style.JSON:
+    if style != o.Style.JSON and "atoms" in result:
+        del result["coordinates"]  # --output gives them with their names.
+    elif style != o.Style.JSON:
         result["coordinates"] = [
             {"monomer": k} | dict(zip("xyz", place, strict=True))
             for k, place in enumerate(result["coordinates"], 1)
         ]
     print_result(result, style)
+
+
+def analyse(
+    structure: Annotated[str, Argument(metavar="STRUCTURE", help="A PDB file, or a run id.")],
+    reference: o.Reference = None,
+    chain: o.Chain = None,
+    relax: Annotated[bool, Option("--relax", help="Go to a nearby minimum first.")] = False,
+    parameters: o.Parameters = None,
+    seed: o.Seed = 0,
+    plot: o.Plot = None,
+    output: o.Output = None,
+    catalog: o.Catalog = DEFAULT_CATALOG,
+    style: o.Format = o.Style.TABLE,
+) -> None:
+    """Give an all-atom structure's energy terms, helicity, contact order and RMSD.
+
+    The force field has PFF01's form, but not the original parameters or energies.
+
+    Example: foldcensus analyse best.pdb --reference 1L2Y.pdb --plot distances.png
+    """
+    print_result(foldcensus.analyse(**o.arguments(locals())), style)
 
 
 def export(
@@ -80,4 +109,4 @@ def rmsd(
     print_rows(foldcensus.rmsd(**o.arguments(locals())), style)
 
 
-COMMANDS = (minimize, export, rmsd)
+COMMANDS = (minimize, analyse, export, rmsd)

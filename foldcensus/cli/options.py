@@ -67,6 +67,10 @@ LearningSteps = Annotated[
 ]
 Target = Annotated[float | None, Option(metavar="E", help="Stop at this energy; exit 1 if missed.")]
 Dimension = Annotated[int, Option(metavar="2|3", help="Of an off-lattice chain.")]
+Parameters = Annotated[str | None, Option(metavar="FILE", help="In place of pff01's own.")]
+Reference = Annotated[str | None, Option(metavar="PDB", help="Give the backbone RMSD to this.")]
+Chain = Annotated[str | None, Option(metavar="ID", help="Of a PDB file; by default, the first.")]
+Output = Annotated[str | None, Option(metavar="FILE", help="Write a .pdb or .xyz file.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")]
 Effort = Annotated[str, Option(metavar="quick|full", help="How much to compute.")]
 Plots = Annotated[

@@ -3,6 +3,7 @@
 import difflib
 import inspect
 import math
+import os
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import product
@@ -22,8 +23,9 @@ from workers.runs_job import jobs_for
 COMMANDS: dict[str, Callable[..., Any]] = {"census": census_jobs, **PLANNERS}
 MOST_COMBINATIONS = 100_000
 _SWEPT = ("sequence", "seed", "temperature", "model", "method", "lattice")  # by their plurals
-_NOT_IN_A_FILE = ("store", "catalog", "execution", "plot", "output", "show")
+_NOT_IN_A_FILE = ("store", "catalog", "execution", "plot", "output", "show", "reference")
 _ABOUT_SEQUENCES = ("input", "amino_acids")
+_PATHS = ("input", "parameters", "start")  # relative to the campaign file
 _WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
 
 
@@ -36,7 +38,8 @@ def _check_known(name: object, known: Collection[str], what: str) -> None:
 
 def _kinds(annotation: Any) -> list[Any]:
     is_union = get_origin(annotation) in (Union, UnionType)
-    return [k for k in get_args(annotation) if k is not type(None)] if is_union else [annotation]
+    kinds = get_args(annotation) if is_union else [annotation]
+    return [k for k in kinds if k is not type(None) and get_origin(k) is not os.PathLike]
 
 
 def _fits(value: Any, kind: Any) -> bool:
@@ -101,10 +104,9 @@ def _jobs(
         return [job for call in calls for job in census_jobs(store, **call)]
     plans = []
     for call in calls:
+        call |= {key: folder / call[key] for key in _PATHS if key in call}
         entries = (
-            read_sequences(folder / call["input"])
-            if "input" in call
-            else [Entry("", call["sequence"], "")]
+            read_sequences(call["input"]) if "input" in call else [Entry("", call["sequence"], "")]
         )
         found = plan_each(PLANNERS[command], entries, call.get("amino_acids"), call)
         plans += found.values()

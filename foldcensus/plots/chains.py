@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
 
-from foldcensus.structures import Structure, beads
+from foldcensus.structures import ALL_ATOM, Structure, beads
 
 CORE, SHELL, CONTACT = "#d1495b", "#7fb2dd", "#edae49"
 Coordinates = Sequence[Sequence[float]]
@@ -68,5 +69,20 @@ def portrait(structure: Structure) -> Figure:
     letters, places, contacts = beads(structure)
     draw(figure.add_subplot(), letters, places.tolist(), contacts)
     name = structure.sequence[:48] + "..." * (len(structure.sequence) > 48)
-    figure.suptitle(f"{name}\n{structure.model}, E = {structure.energy:.6g}", fontsize=10)
+    own = " (not the original parameters)" * (structure.model == ALL_ATOM)
+    figure.suptitle(f"{name}\n{structure.model}{own}, E = {structure.energy:.6g}", fontsize=10)
+    return figure
+
+
+def differences(matrix: np.ndarray) -> Figure:
+    """The differences between two structures' C-beta distances: dark where they agree."""
+    figure, edges = (
+        Figure(figsize=(5.6, 4.6), layout="constrained"),
+        np.arange(len(matrix) + 1) + 0.5,
+    )
+    panel = figure.add_subplot(xlabel="residue", ylabel="residue", aspect="equal")
+    mesh = panel.pcolormesh(edges, edges, matrix, cmap="bone", vmin=0, vmax=4)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    figure.colorbar(mesh, extend="max", label="difference in C-beta distance (A)")
     return figure

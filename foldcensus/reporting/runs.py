@@ -15,8 +15,9 @@ from foldcensus.plots import thermodynamics
 from foldcensus.reporting.census import Ask
 from foldcensus.reporting.page import element, picture, side_by_side, table, viewer
 from foldcensus.sampling import pool_runs, read_protein
-from foldcensus.structures import Structure
+from foldcensus.structures import ALL_ATOM, Structure
 from foldcensus.thermo_sources import Source, dynamics_source
+from samplers.all_atom import CAVEAT
 from workers.runs import StoredRun
 
 _MOST_ROWS, _MOST_STRUCTURES, _MOST_CURVES = 200, 8, 12
@@ -67,6 +68,8 @@ def run_parts(ask: Ask, store: Store) -> Iterator[str]:
         [{k: row[k] for k in _COLUMNS} for row in shown],
         f"{len(shown):,} of {len(requests):,} requests, the longest first",
     )
+    if any(row["model"] == ALL_ATOM for row in requests):
+        yield element("p", f"{ALL_ATOM}: {CAVEAT}.")
     best: dict[Any, dict[str, Any]] = {}
     for row in (row for row in requests if row["lowest_energy"] is not None):
         key = row["sequence"], row["model"], row["lattice"]

@@ -48,7 +48,10 @@ def propose(
     temperature: float,
     rng: np.ndarray,
 ) -> Any:
-    """Write a symmetric move, sized for the temperature, to `trial`; return the energy change."""
+    """Write a symmetric move, sized for the temperature, to `trial`; return the energy change.
+
+    That may be NaN for a move that is hopeless, which no method then takes.
+    """
 
 
 def distance(landscape: Landscape, first: np.ndarray, second: np.ndarray) -> Any:

@@ -1,0 +1,59 @@
+"""From a user's words to the all-atom model, and what is reported of its structures."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from enumerator.errors import InputError
+from foldcensus.arguments import PathLike
+from foldcensus.protein_files import read_pdb
+from samplers.all_atom import CAVEAT, analysis
+from samplers.all_atom.fitting import fit
+from samplers.all_atom.model import energy_terms, helical_residues
+from samplers.all_atom.protein import new_protein, structure_of
+from samplers.all_atom.topology import Parameters, Topology
+
+log = logging.getLogger("foldcensus")
+
+
+def measured(
+    path: PathLike, chain: str | None, sequence: str, parameters: Parameters
+) -> tuple[Topology, np.ndarray]:
+    """`read_pdb`, for a file that must have this sequence."""
+    topology, places = read_pdb(path, chain, parameters)
+    if topology.sequence != sequence:
+        raise InputError(f"{path} has the sequence {topology.sequence}, not {sequence}")
+    return topology, places
+
+
+def starting_places(
+    path: PathLike, chain: str | None, sequence: str, parameters: Parameters
+) -> list[list[float]]:
+    """The model fitted to a file. Rounding keeps a request's id the same on every machine."""
+    return list(fit(*measured(path, chain, sequence, parameters)).round(6).tolist())
+
+
+def describe(
+    topology: Topology, parameters: Parameters, places: np.ndarray, reference: np.ndarray | None
+) -> dict[str, Any]:
+    """The terms and the shape of a structure."""
+    protein, n = new_protein(topology, parameters), len(topology.sequence)
+    terms, order = (
+        energy_terms(topology, parameters, protein, places),
+        analysis.contact_order(topology, places),
+    )
+    helical = helical_residues(protein, structure_of(protein.stride, places))
+    return {
+        "atoms": len(places),
+        "energy": sum(terms.values()),
+        **terms,
+        "helical_residues": helical,
+        "helicity": helical / max(n - 2, 1),
+        "contact_order": order,
+        "relative_contact_order": order / n,
+        "backbone_rmsd": None
+        if reference is None
+        else analysis.backbone_rmsd(topology, places, reference),
+        "note": CAVEAT,
+    }

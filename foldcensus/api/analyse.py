@@ -1,0 +1,84 @@
+"""The energy and the shape of an all-atom structure."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from enumerator.errors import InputError
+from foldcensus import all_atom, structures
+from foldcensus.api.sql import sql
+from foldcensus.arguments import DEFAULT_CATALOG, PathLike, check_output, check_plot
+from foldcensus.inputs.force_field import read_parameters
+from foldcensus.protein_files import read_pdb
+from samplers.all_atom.analysis import beta_differences
+from samplers.all_atom.fitting import fit
+from samplers.all_atom.protein import coordinates_of, new_protein, structure_of
+from samplers.all_atom.topology import Parameters, Topology, new_topology
+from samplers.optimize.landscape import polish
+from samplers.rng import stream
+
+
+def _stored(
+    run_id: str, parameters: PathLike | None, catalog: PathLike
+) -> tuple[Parameters, Topology, np.ndarray]:
+    found = structures.stored(run_id, catalog)
+    if found.model != structures.ALL_ATOM:
+        raise InputError(f"{run_id} is a run of {found.model}; analyse takes all-atom structures")
+    (row,) = sql("SELECT parameters FROM minima WHERE run_id = ?", [run_id], catalog=catalog)
+    field = (
+        read_parameters(parameters) if parameters else json.loads(row["parameters"])["force_field"]
+    )
+    return field, new_topology(found.sequence, field), np.array(found.coordinates)
+
+
+def analyse(
+    structure: PathLike,
+    *,
+    reference: PathLike | None = None,
+    chain: str | None = None,
+    relax: bool = False,
+    parameters: PathLike | None = None,
+    seed: int = 0,
+    plot: PathLike | None = None,
+    output: PathLike | None = None,
+    catalog: PathLike = DEFAULT_CATALOG,
+) -> dict[str, Any]:
+    """The energy terms, helicity and contact order of a stored run, or of the fit to a PDB file.
+
+    The force field has PFF01's form, but its energies are not comparable with the original's.
+    `backbone_rmsd` is to `reference`, or else to the file itself. `plot` draws the differences in
+    C-beta distances from that, and `output` is a .pdb or .xyz file for the structure.
+    """
+    check_plot(plot)
+    if output is not None:
+        check_output(output, structures.FORMATS)
+    if seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {seed}")
+    if structures.is_run_id(str(structure)):
+        (field, topology, places), target = _stored(str(structure), parameters, catalog), None
+    else:
+        topology, target = read_pdb(structure, chain, field := read_parameters(parameters))
+        places = fit(topology, target)
+    if reference is not None:
+        target = all_atom.measured(reference, chain, topology.sequence, field)[1]
+    if plot is not None and target is None:
+        raise InputError("--plot compares two structures: give --reference")
+    if relax:
+        protein = new_protein(topology, field)
+        polish(protein, relaxed := structure_of(protein.stride, places), stream(seed))
+        places = coordinates_of(protein, relaxed)
+    names = {"sequence": topology.sequence, "model": structures.ALL_ATOM}
+    result = names | all_atom.describe(topology, field, places, target)
+    if output is not None:
+        structures.write(
+            structures.Structure(
+                structures.ALL_ATOM, topology.sequence, result["energy"], places.tolist()
+            ),
+            output,
+        )
+    if plot is not None and target is not None:
+        from foldcensus.plots import chains, figure
+
+        figure.save(chains.differences(beta_differences(topology, places, target)), plot)
+    return result

@@ -1,0 +1,136 @@
+"""The energy, from nothing and after a move."""
+
+import math
+
+import numpy as np
+
+from enumerator.bits import lowest_bit, without_lowest
+from enumerator.jit import hot, inline
+from samplers.all_atom.protein import Protein
+from samplers.all_atom.surface import area
+from samplers.geometry import inner, minus, point, squared_distance, unit
+from samplers.reals import LANES, copies, lanes_below, load, root, size_of, total
+
+_NEVER_ZERO = 1e-30  # added to r^2: an atom and itself give a huge term times a zero coefficient
+_WIDTHS = 12  # this many widths past its middle, a switch is below 1e-10
+
+
+@hot
+def crossing(
+    protein: Protein, structure: np.ndarray, start: int, rigid: int, stop: int
+) -> tuple[float, float]:
+    """The Lennard-Jones and Coulomb energies that change if atoms `start` to `stop - 1` move.
+
+    Those from `rigid` on move as one. It also marks the atoms whose spheres meet across such pairs.
+    """
+    stride, weights, blocks = protein.stride, protein.weights, protein.stride // LANES
+    steric = charged = copies(0.0)
+    for i in range(start, stop):
+        if i in (
+            start,
+            rigid,
+        ):  # Pairs among the others are met twice, and theirs with the rigid once.
+            for j in range(stride):
+                weights[j] = (
+                    (j < start)
+                    + (j >= stop)
+                    + (i < rigid) * (0.5 * (start <= j < rigid) + (rigid <= j < stop))
+                )
+        (x, y, z), pairs, meets = point(structure, stride, i), protein.pairs[i], 0
+        skipped, resumed = (-(-start // LANES), stop // LANES) if i >= rigid else (0, 0)
+        gap = max(resumed - skipped, 0)
+        for place in range(blocks - gap):
+            block = place + gap * (place >= skipped)
+            dx, dy = load(structure, block) - x, load(structure, blocks + block) - y
+            dz, weight = load(structure, 2 * blocks + block) - z, load(weights, block)
+            squared, reach = (
+                dx * dx + dy * dy + dz * dz + _NEVER_ZERO,
+                load(protein.reaches, block) + protein.reaches[i],
+            )
+            inverse = 1 / squared
+            sixth = load(pairs, 2 * block) * inverse * inverse * inverse
+            steric = steric + weight * sixth * (sixth - 2)
+            charged = charged + weight * load(pairs, 2 * block + 1) * root(inverse)
+            overlaps = lanes_below(squared, reach * size_of(reach)) & lanes_below(
+                copies(0.0), weight
+            )
+            protein.stale[block] |= overlaps
+            meets |= overlaps
+        protein.stale[i // LANES] |= (meets != 0) << (i % LANES)
+    return protein.depth * total(steric), total(charged)
+
+
+@inline
+def _switch(protein: Protein, which: int, value: float) -> float:
+    return 0.5 - 0.5 * math.tanh((value - protein.switches[which, 0]) / protein.switches[which, 1])
+
+
+@inline
+def _degrees(cosine: float) -> float:
+    return math.degrees(math.acos(min(max(cosine, -1.0), 1.0)))
+
+
+@hot
+def bond_correction(protein: Protein, structure: np.ndarray) -> float:
+    """The short-range part of the main chain's hydrogen bonds."""
+    stride, switches, bonds = protein.stride, protein.switches, 0.0
+    longest = switches[0, 0] + _WIDTHS * switches[0, 1]
+    for k in range(len(protein.donors)):
+        h = point(structure, stride, protein.donors[k, 1])
+        for j in range(len(protein.acceptors)):
+            o = point(structure, stride, protein.acceptors[j, 1])
+            if squared_distance(h, o) > longest * longest:
+                continue
+            nh = unit(minus(h, point(structure, stride, protein.donors[k, 0])))
+            alpha = _degrees(inner(nh, unit(minus(o, h))))
+            if alpha < switches[1, 0] + _WIDTHS * switches[1, 1]:
+                beta = _degrees(
+                    inner(nh, unit(minus(point(structure, stride, protein.acceptors[j, 0]), o)))
+                )
+                both = _switch(
+                    protein, 3, math.hypot(alpha / switches[4, 0], beta / switches[4, 1])
+                )
+                angles = _switch(protein, 1, alpha) * _switch(protein, 2, beta) * both * both
+                bonds += _switch(protein, 0, math.sqrt(squared_distance(h, o))) * angles
+    return protein.strength * bonds
+
+
+@hot
+def all_terms(protein: Protein, structure: np.ndarray) -> tuple[float, float, float, float]:
+    """Lennard-Jones, Coulomb, the correction and solvation. It renews what the structure caches."""
+    steric, charged = crossing(protein, structure, 0, protein.atoms, protein.atoms)
+    structure[-1], solvation = bond_correction(protein, structure), 0.0
+    for k in range(protein.atoms):
+        structure[3 * protein.stride + k] = area(protein, structure, k)
+        solvation += protein.tensions[k] * structure[3 * protein.stride + k]
+    return steric, charged, structure[-1], solvation
+
+
+@hot
+def energy_change(
+    protein: Protein,
+    structure: np.ndarray,
+    trial: np.ndarray,
+    start: int,
+    rigid: int,
+    stop: int,
+    hopeless: float,
+) -> float:
+    """For a trial that differs as in `crossing`. NaN if its pairs alone rise by over `hopeless`."""
+    protein.stale[:] = 0
+    steric, charged = crossing(protein, trial, start, rigid, stop)
+    before = crossing(protein, structure, start, rigid, stop)
+    change = steric + charged - before[0] - before[1]
+    if not change < hopeless:
+        return np.nan
+    if stop == protein.atoms:  # The main chain has moved.
+        trial[-1] = bond_correction(protein, trial)
+        change += trial[-1] - structure[-1]
+    for block, stale in enumerate(protein.stale):
+        while stale:
+            k, stale = LANES * block + lowest_bit(stale), without_lowest(stale)
+            trial[3 * protein.stride + k] = area(protein, trial, k)
+            change += protein.tensions[k] * (
+                trial[3 * protein.stride + k] - structure[3 * protein.stride + k]
+            )
+    return change

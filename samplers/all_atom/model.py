@@ -1,0 +1,205 @@
+"""The protein's moves and measures, as the optimisers ask for them."""
+
+import math
+
+import numpy as np
+
+from enumerator.jit import hot, inline
+from samplers.all_atom.energy import all_terms, crossing, energy_change
+from samplers.all_atom.protein import (
+    Protein,
+    couplings,
+    structure_of,
+    with_couplings,
+)
+from samplers.all_atom.topology import Parameters, Topology
+from samplers.geometry import centroid, fitted_rmsd, minus, point, put, torsion, turned, unit
+from samplers.optimize import landscape
+from samplers.optimize.landscape import implements
+from samplers.reals import copy
+from samplers.rng import below, centred, passes, uniform
+
+HELIX_PHI, HELIX_PSI = (-100.0, -30.0), (-77.0, -7.0)  # degrees
+_SIDE_CHAIN_MOVES, _PAIRED_MOVES = 0.3, 0.5  # of all moves, and of the main chain's
+_HOPELESS, _HOPELESS_KT = 30.0, 20.0  # a rise in the pair terms that no surface makes up for
+_CLASH = 2.0  # in Lennard-Jones energy
+_FEWEST_SWEEPS, _MOST_SWEEPS = 3, 100  # of a random start
+_ROUGH_SWEEPS, _FULL_SWEEPS = 15, 60  # of a relaxation
+_QUENCH = 0.2, 0.01  # its temperatures
+
+
+@inline
+def _turn(protein: Protein, structure: np.ndarray, k: int, angle: float) -> None:
+    """Add to dihedral k."""
+    row, stride = protein.dihedrals[k], protein.stride
+    centre = point(structure, stride, row[1])
+    axis, cosine, sine = (
+        unit(minus(centre, point(structure, stride, row[0]))),
+        math.cos(angle),
+        math.sin(angle),
+    )
+    for atom in range(row[2], row[3]):
+        put(
+            structure,
+            stride,
+            atom,
+            turned(point(structure, stride, atom), centre, axis, cosine, sine),
+        )
+
+
+@inline
+def _angle(protein: Protein, structure: np.ndarray, k: int) -> float:
+    """Dihedral k, up to a constant."""
+    row, stride = protein.dihedrals[k], protein.stride
+    a, d = point(structure, stride, protein.frames[row[1], 1]), point(structure, stride, row[2])
+    return torsion(a, point(structure, stride, row[0]), point(structure, stride, row[1]), d)
+
+
+@hot
+def _move(
+    protein: Protein, structure: np.ndarray, trial: np.ndarray, temperature: float, rng: np.ndarray
+) -> float:
+    """Turn one dihedral, or two that follow each other on the main chain.
+
+    The two about a peptide plane turn against each other, which leaves the rest nearly in place.
+    """
+    smallest = min(0.05 * math.sqrt(temperature), 1.0)
+    size = math.pi * (smallest / math.pi) ** uniform(rng)
+    angle, chain, dihedrals = size * centred(rng), protein.main_chain, protein.dihedrals
+    copy(trial, structure)
+    if len(protein.side_chains) and uniform(rng) < _SIDE_CHAIN_MOVES:
+        first = last = protein.side_chains[below(rng, len(protein.side_chains))]
+    else:
+        place = below(rng, len(chain))
+        first, last = (
+            chain[place],
+            chain[min(place + (uniform(rng) < _PAIRED_MOVES), len(chain) - 1)],
+        )
+    _turn(protein, trial, first, angle)
+    if last != first:
+        is_plane = dihedrals[first, 1] != dihedrals[last, 0]
+        _turn(
+            protein,
+            trial,
+            last,
+            0.2 * size * centred(rng) - angle if is_plane else size * centred(rng),
+        )
+    start, rigid, stop = dihedrals[first, 2], dihedrals[last, 2], dihedrals[last, 3]
+    hopeless = _HOPELESS + _HOPELESS_KT * temperature
+    return energy_change(protein, structure, trial, start, rigid, stop, hopeless)
+
+
+@implements(Protein, landscape.propose)
+def _propose(
+    protein: Protein, structure: np.ndarray, trial: np.ndarray, temperature: float, rng: np.ndarray
+) -> float:
+    return _move(protein, structure, trial, temperature, rng)
+
+
+@hot
+def _energy(protein: Protein, structure: np.ndarray) -> float:
+    # Centring keeps the coordinates from drifting, and changes no term.
+    middle = centroid(structure, protein.stride, protein.atoms)
+    for k in range(protein.atoms):
+        put(structure, protein.stride, k, minus(point(structure, protein.stride, k), middle))
+    steric, charged, correction, solvation = all_terms(protein, structure)
+    return steric + charged + correction + solvation
+
+
+@implements(Protein, landscape.evaluate)
+def _evaluate(protein: Protein, structure: np.ndarray) -> float:
+    return _energy(protein, structure)
+
+
+@implements(Protein, landscape.randomise)
+def _randomise(protein: Protein, structure: np.ndarray, rng: np.ndarray) -> None:
+    """Draw every dihedral anew, again and again, refusing each clash that would grow."""
+    copy(structure, protein.start if len(protein.start) else protein.extended)
+    for sweep in range(0 if len(protein.start) else _MOST_SWEEPS):
+        worst = 0.0
+        for k in range(len(protein.dihedrals)):
+            start, stop = protein.dihedrals[k, 2], protein.dihedrals[k, 3]
+            before = crossing(protein, structure, start, start, stop)[0]
+            copy(protein.spare, structure)
+            _turn(protein, protein.spare, k, math.pi * centred(rng))
+            after = crossing(protein, protein.spare, start, start, stop)[0]
+            if after < max(before, _CLASH):
+                copy(structure, protein.spare)
+            worst = max(worst, min(before, after))
+        if sweep + 1 >= _FEWEST_SWEEPS and worst < _CLASH:
+            return
+
+
+@implements(Protein, landscape.perturb)
+def _perturb(protein: Protein, structure: np.ndarray, rng: np.ndarray) -> None:
+    place = below(rng, len(protein.main_chain))
+    for k in protein.main_chain[place : place + 1 + below(rng, 3)]:
+        _turn(protein, structure, k, math.pi * centred(rng))
+
+
+@implements(Protein, landscape.splice)
+def _splice(protein: Protein, structure: np.ndarray, donor: np.ndarray, rng: np.ndarray) -> None:
+    count = len(protein.dihedrals)
+    first = below(rng, count)
+    for k in range(first, min(first + 2 + below(rng, count // 2), count)):
+        _turn(protein, structure, k, _angle(protein, donor, k) - _angle(protein, structure, k))
+
+
+@implements(Protein, landscape.relax)
+def _relax(
+    protein: Protein, structure: np.ndarray, give_up: float, rng: np.ndarray
+) -> tuple[float, int]:
+    """A short, cold Metropolis run: an area that is counted in points has no gradient."""
+    _energy(protein, structure)
+    steps = (_FULL_SWEEPS if give_up == np.inf else _ROUGH_SWEEPS) * len(protein.dihedrals)
+    for step in range(steps):
+        temperature = _QUENCH[0] * (_QUENCH[1] / _QUENCH[0]) ** (step / steps)
+        if passes(rng, _move(protein, structure, protein.spare, temperature, rng) / temperature):
+            copy(structure, protein.spare)
+    return _energy(protein, structure), steps
+
+
+@implements(Protein, landscape.distance)
+def _distance(protein: Protein, first: np.ndarray, second: np.ndarray) -> float:
+    """The RMSD of the backbone."""
+    count, stride = protein.backbone.size, protein.stride
+    for k in range(count):
+        put(protein.pair[0], count, k, point(first, stride, protein.backbone[k // 3, k % 3]))
+        put(protein.pair[1], count, k, point(second, stride, protein.backbone[k // 3, k % 3]))
+    return fitted_rmsd(protein.pair[0], protein.pair[1], count, count, False)
+
+
+@hot
+def helical_residues(protein: Protein, structure: np.ndarray) -> int:
+    """Those, but for the two at the ends, whose phi and psi are both in the helix's range."""
+    stride, backbone, count = protein.stride, protein.backbone, 0
+    for k in range(1, len(backbone) - 1):
+        n, ca = point(structure, stride, backbone[k, 0]), point(structure, stride, backbone[k, 1])
+        c = point(structure, stride, backbone[k, 2])
+        phi = math.degrees(torsion(point(structure, stride, backbone[k - 1, 2]), n, ca, c))
+        psi = math.degrees(torsion(n, ca, c, point(structure, stride, backbone[k + 1, 0])))
+        count += HELIX_PHI[0] <= phi <= HELIX_PHI[1] and HELIX_PSI[0] <= psi <= HELIX_PSI[1]
+    return count
+
+
+@implements(Protein, landscape.order)
+def _order(protein: Protein, structure: np.ndarray) -> float:
+    return helical_residues(protein, structure)
+
+
+def energy_terms(
+    topology: Topology, parameters: Parameters, protein: Protein, coordinates: np.ndarray
+) -> dict[str, float]:
+    """Each term of a structure, from nothing. The main chain's dipoles are hydrogen bonds."""
+    structure = structure_of(protein.stride, coordinates)
+    steric, charged, correction, solvation = all_terms(protein, structure)
+    dipoles_alone = with_couplings(
+        protein, np.zeros((protein.atoms,) * 2), couplings(topology, parameters)[0]
+    )
+    _, dipoles = crossing(dipoles_alone, structure, 0, protein.atoms, protein.atoms)
+    return {
+        "lennard_jones": steric,
+        "electrostatics": charged - dipoles,
+        "hydrogen_bonds": dipoles + correction,
+        "solvation": solvation,
+    }
