@@ -18,7 +18,7 @@ from catalog.store import Store, with_remedy
 
 _BATCH_ROWS = 4096
 _LARGE_VIEW = "contact_sets"
-_READ_IT = ("_sets", "exact_density")
+_READ_IT = (_LARGE_VIEW, "exact_density")
 
 
 def _literal(path: Path) -> str:
