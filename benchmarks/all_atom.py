@@ -31,7 +31,8 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=50_000)
     parser.add_argument("--temperature", type=float, default=0.6)
     options, parameters, rng = parser.parse_args(), read_parameters(None), stream(0)
-    protein, steps = new_protein(new_topology(TRP_CAGE, parameters), parameters), options.steps
+    protein = new_protein(new_topology(TRP_CAGE, parameters), parameters)
+    steps = options.steps
     walker = new_walker(protein, rng)
     deque(cool(protein, walker, 2.0, options.temperature, steps, rng), maxlen=0)
     _evaluations(protein, walker.current, 1)  # compile

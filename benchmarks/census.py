@@ -23,7 +23,8 @@ def _sample_sets(n: int) -> np.ndarray:
     shards, rows = plan_shards(CUBIC, n, 512).shards, []
     for shard in shards[len(shards) // 16 :: max(1, len(shards) // 32)]:
         sets = pack(n, next(ClassTree(CUBIC, n, shard).batches()))
-        words, bits = np.zeros((len(sets.words), 2), np.int64), textbook.contact_bits(n)
+        words = np.zeros((len(sets.words), 2), np.int64)
+        bits = textbook.contact_bits(n)
         for k, (i, j) in enumerate(pair for pair in PAIRS if pair[1] < n):
             words |= (sets.words[:, k // 64, None] >> k % 64 & 1) * bits[j, i]
         rows.append(np.column_stack([words, sets.conformations]))

@@ -102,7 +102,8 @@ def main() -> None:
     parser.add_argument("--plain-steps", type=float, default=2e7)
     parser.add_argument("--temperature", type=float, default=1.58)
     options = parser.parse_args()
-    protein, temperature = read_protein(PRINTED["002"][0], None, "cubic"), options.temperature
+    protein = read_protein(PRINTED["002"][0], None, "cubic")
+    temperature = options.temperature
 
     def ours(steps: float) -> float:
         native = native_of(protein, None)

@@ -33,7 +33,9 @@ def _of_bonds(
 ) -> tuple[float, np.ndarray]:
     """Our energy and gradient, as a function of free bond vectors that are scaled to length 1."""
     chain = _Light(chain_n, stride, constant, pairs)
-    place, slope, gradient = np.zeros(3 * stride), np.zeros(3 * stride), np.zeros(len(bonds))
+    place = np.zeros(3 * stride)
+    slope = np.zeros(3 * stride)
+    gradient = np.zeros(len(bonds))
     lengths = np.sqrt(bonds[0::3] ** 2 + bonds[1::3] ** 2 + bonds[2::3] ** 2)
     for k in range(chain_n - 1):
         for axis in range(3):

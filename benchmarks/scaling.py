@@ -38,7 +38,8 @@ def _timed_tasks(job: CensusJob, every: int) -> tuple[list[float], list[float]]:
 
 def _first_shard_seconds(n: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        job, engine = CensusJob(Store(folder), CUBIC, n, list(CENSUS_MODELS), False), InlineEngine()
+        job = CensusJob(Store(folder), CUBIC, n, list(CENSUS_MODELS), False)
+        engine = InlineEngine()
         job.open()
         engine.submit(job.next_task())
         return engine.wait(0)[0].cpu_seconds
@@ -61,19 +62,16 @@ def main() -> None:
     n, models = options.n, tuple(model.name for model in CENSUS_MODELS)
     print(machine())
     _writing_seconds(10)  # compile
-    writing, (short, long) = (
-        _writing_seconds(16) * 2 ** (n - 16),
-        map(_first_shard_seconds, (18, 19)),
-    )
+    writing = _writing_seconds(16) * 2 ** (n - 16)
+    short, long = map(_first_shard_seconds, (18, 19))
     longest = long * (long / short) ** (n - 19)
     with tempfile.TemporaryDirectory() as folder:
         job = CensusJob(Store(folder), CUBIC, n, list(CENSUS_MODELS), False)
-        planning, count = (
-            cpu_time(job.open)[0],
-            cost.shard_count(cost.cpu_seconds(CUBIC, n, models)),
-        )
+        planning = cpu_time(job.open)[0]
+        count = cost.shard_count(cost.cpu_seconds(CUBIC, n, models))
         working, merging = _timed_tasks(job, count // options.samples)
-    shard, merge = np.mean(working[len(working) // 3 :]), np.mean(merging) + _TASK_SECONDS
+    shard = np.mean(working[len(working) // 3 :])
+    merge = np.mean(merging) + _TASK_SECONDS
     total = count * shard + longest
     print(f"{count} shards of {shard:.2f} s; the coordinator takes {1e3 * merge:.1f} ms for each")
     print(f"plan {planning:.0f} s; scaled up: first shard {longest:.0f} s, writing {writing:.0f} s")

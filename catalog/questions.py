@@ -16,7 +16,8 @@ CREATE MACRO _mutant(s, k) AS
     s[:k - 1] || CASE s[k] WHEN 'H' THEN 'P' ELSE 'H' END || s[k + 1:];
 
 CREATE MACRO most_designable(monomers, {_CENSUS}) AS TABLE
-    SELECT conformation, contacts, designability FROM {_rows("designable_conformations", "monomers")}
+    SELECT conformation, contacts, designability
+    FROM {_rows("designable_conformations", "monomers")}
     ORDER BY designability DESC, conformation;
 
 CREATE MACRO designers(moves, {_CENSUS}) AS TABLE

@@ -181,7 +181,8 @@ def _split(rules: _Rules, pool: _Pool, counter: _Counter, cursor: _Cursor) -> in
     lowest, highest = _rows_in_shard(rules, cursor.rows, depth)
     end = _advance(rules, pool, parent, lowest, highest)
 
-    mask, children = min(power_of_two_above(4 * (end - first)), len(counter.slots)) - 1, 0
+    mask = min(power_of_two_above(4 * (end - first)), len(counter.slots)) - 1
+    children = 0
     for state in range(first, end):
         children = _count(counter, mask, children, pool.rows[state], 1, 0)
         if children == len(counter.keys) or top + children > len(cursor.stack):
@@ -302,7 +303,8 @@ def _new_counter(keys: int) -> _Counter:
 
 def _new_batch(sets: int) -> Batch:
     families = sets // 8
-    rows, starts = np.zeros((families, LANES), np.int32), np.zeros(families + 1, np.int64)
+    rows = np.zeros((families, LANES), np.int32)
+    starts = np.zeros(families + 1, np.int64)
     return Batch(rows, starts, *(np.zeros(sets, np.int64) for _ in range(3)))
 
 
@@ -366,7 +368,8 @@ class ClassTree:
         """Drop the states of classes that are done, and move to a larger pool if need be."""
         old, pending = self._pool, self._cursor.stack[: self._cursor.sizes[_PENDING]]
         live = np.concatenate([old.order[each["first"] : each["last"]] for each in pending])
-        sizes, is_live = pending["last"] - pending["first"], np.zeros(pending["pool_end"][-1], bool)
+        sizes = pending["last"] - pending["first"]
+        is_live = np.zeros(pending["pool_end"][-1], bool)
         is_live[live] = True
         if (needed := len(live) + 5 * int(sizes[-1])) > len(old.weights):
             self._pool = _new_pool(5 * needed // 2)  # Untouched zeros take no memory.

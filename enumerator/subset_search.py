@@ -205,7 +205,8 @@ def search_subsets(
         from_middle = from_middle + (load64(search.pairs, (touching >> 6) & 63) ^ sign) - sign
         own = search.per_end * popcount(touching) + search.per_pair * popcount(touching & high)
         score += (own ^ sign) - sign
-        middle_scores, cover = from_middle + score, ~equal(neighbours & high, 0) & 0x7FFFFFFF
+        middle_scores = from_middle + score
+        cover = ~equal(neighbours & high, 0) & 0x7FFFFFFF
 
         first = BOUND_ROWS * (high >> LANE_RESIDUES)
         bound = middle_scores

@@ -219,10 +219,8 @@ def count_bits(_context: Any, vector: Any) -> Any:
     def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
         value = args[0]
         for name, result in (("ctpop", vector.llvm), ("vector.reduce.add", ir.IntType(64))):
-            kind, full_name = (
-                ir.FunctionType(result, [vector.llvm]),
-                f"llvm.{name}.v{vector.lanes}i64",
-            )
+            kind = ir.FunctionType(result, [vector.llvm])
+            full_name = f"llvm.{name}.v{vector.lanes}i64"
             value = builder.call(
                 cgutils.get_or_insert_function(builder.module, kind, full_name), [value]
             )

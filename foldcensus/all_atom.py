@@ -1,6 +1,5 @@
 """From a user's words to the all-atom model, and what is reported of its structures."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,6 @@ from samplers.all_atom.fitting import fit
 from samplers.all_atom.model import energy_terms, helical_residues
 from samplers.all_atom.protein import new_protein, structure_of
 from samplers.all_atom.topology import Parameters, Topology
-
-log = logging.getLogger("foldcensus")
 
 
 def measured(
@@ -39,10 +36,8 @@ def describe(
 ) -> dict[str, Any]:
     """The terms and the shape of a structure."""
     protein, n = new_protein(topology, parameters), len(topology.sequence)
-    terms, order = (
-        energy_terms(topology, parameters, protein, places),
-        analysis.contact_order(topology, places),
-    )
+    terms = energy_terms(topology, parameters, protein, places)
+    order = analysis.contact_order(topology, places)
     helical = helical_residues(protein, structure_of(protein.stride, places))
     return {
         "atoms": len(places),

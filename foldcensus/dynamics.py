@@ -78,7 +78,8 @@ class Sampled:
     def pooled(self) -> Pooled:
         """As the other methods of `density` give it."""
         protein, steps = self.density.protein, sum(run.steps for run in self.runs)
-        estimate, best = self.density.under(protein.model)[0], best_of(protein, self.runs)
+        estimate = self.density.under(protein.model)[0]
+        best = best_of(protein, self.runs)
         return Pooled(protein, "metropolis", estimate, best, steps, self.warnings(protein.model))
 
 

@@ -19,7 +19,8 @@ _SPELLINGS = {"tunneling": "tunnelling", "tunneling-exp": "tunnelling-exp"}
 
 
 def _read_chain(sequence: str, model: str, dimension: int) -> tuple[str, str]:
-    model, sequence = read_choice(model, ab.MODELS, "model"), read_sequence(sequence, "AB")
+    model = read_choice(model, ab.MODELS, "model")
+    sequence = read_sequence(sequence, "AB")
     ab.check_chain(sequence, model, dimension)
     return model, sequence
 
@@ -41,7 +42,8 @@ def minimize_request(
     if all_atom is None:
         read_choice(model, (*ab.MODELS, ALL_ATOM), "model")
         model, sequence = _read_chain(sequence, model, dimension)
-    n, default = len(sequence), DEFAULT_METHOD if all_atom is None else ALL_ATOM_METHOD
+    n = len(sequence)
+    default = DEFAULT_METHOD if all_atom is None else ALL_ATOM_METHOD
     method = read_choice((_SPELLINGS | {"auto": default}).get(method, method), METHODS, "method")
     usual = min(20_000 * n * n, 3 * 10**7) if all_atom is None else _ALL_ATOM_STEPS
     parameters = read_search_budget(target, steps, time_limit, usual) | dict(all_atom or {})

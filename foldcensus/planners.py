@@ -34,7 +34,8 @@ def plan_each(
     options: Mapping[str, Any],
 ) -> dict[str, Plan[Any]]:
     """A plan for each id. The first sequence at fault is named with its place."""
-    model, plans = options.get("model", inspect.signature(planner).parameters["model"].default), {}
+    model = options.get("model", inspect.signature(planner).parameters["model"].default)
+    plans = {}
     for name, text, place in entries:
         try:
             sequence = text if scale is None else translate(text, scale, model=model)

@@ -46,10 +46,8 @@ def _residues(atoms: Any) -> list[tuple[str, dict[str, np.ndarray]]]:
     found: list[tuple[str, dict[str, np.ndarray]]] = []
     for residue in residue_iter(atoms):
         places = dict(zip(residue.atom_name.tolist(), residue.coord.astype(float), strict=True))
-        name, label = (
-            residue.res_name[0],
-            f"{residue.res_name[0]} {residue.res_id[0]}{residue.ins_code[0]}",
-        )
+        name = residue.res_name[0]
+        label = f"{residue.res_name[0]} {residue.res_id[0]}{residue.ins_code[0]}"
         before = found[-1][1] if found else None
         is_linked = (
             before

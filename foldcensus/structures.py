@@ -111,7 +111,8 @@ def _xyz(structure: Structure) -> list[str]:
 
 def _pdb(structure: Structure) -> list[str]:
     """CA atoms, in leucine for H or A and serine for P or B."""
-    places, n = np.array(structure.coordinates, float) * BOND_ANGSTROMS, len(structure.sequence)
+    places = np.array(structure.coordinates, float) * BOND_ANGSTROMS
+    n = len(structure.sequence)
     places -= np.minimum(places.min(axis=0) + 999, 0)  # A column holds -999.999 to 9999.999.
     lines = [f"REMARK   1 {_title(structure)}"]
     for k, (letter, (x, y, z)) in enumerate(zip(structure.sequence, places, strict=True), 1):

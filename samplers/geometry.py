@@ -112,14 +112,13 @@ def fitted_rmsd(a: np.ndarray, b: np.ndarray, stride: int, count: int, mirror: b
     u = v = w = (0.0, 0.0, 0.0)
     squares = 0.0
     for k in range(count):
-        p, q = minus(point(a, stride, k), mean_a), minus(point(b, stride, k), mean_b)
+        p = minus(point(a, stride, k), mean_a)
+        q = minus(point(b, stride, k), mean_b)
         u, v, w = along(u, p[0], q), along(v, p[1], q), along(w, p[2], q)
         squares += inner(p, p) + inner(q, q)
     uv, vw, wu = cross(u, v), cross(v, w), cross(w, u)
-    norm, minors = (
-        inner(u, u) + inner(v, v) + inner(w, w),
-        inner(uv, uv) + inner(vw, vw) + inner(wu, wu),
-    )
+    norm = inner(u, u) + inner(v, v) + inner(w, w)
+    minors = inner(uv, uv) + inner(vw, vw) + inner(wu, wu)
     volume = abs(inner(uv, w)) if mirror else inner(uv, w)
     overlap = squares / 2
     for _ in range(60):

@@ -40,7 +40,8 @@ def padded(count: int) -> int:
 def _as_reals(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == REALS:
         return value
-    number, index = context.cast(builder, value, kind, types.float64), ir.IntType(32)
+    number = context.cast(builder, value, kind, types.float64)
+    index = ir.IntType(32)
     first = builder.insert_element(REALS.llvm(None), number, index(0))
     return builder.shuffle_vector(first, first, ir.VectorType(index, LANES)(None))
 

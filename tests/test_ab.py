@@ -36,7 +36,8 @@ chains = given(st.text("AB", min_size=3, max_size=27), st.sampled_from(KINDS), s
 def test_energies_and_gradients_equal_the_twin(sequence, kind, seed):
     chain = ab.new_chain(sequence, *kind)
     structure = new_walker(chain, stream(seed)).current
-    places, gradient = ab.coordinates_of(chain, structure), np.zeros(4 * chain.stride)
+    places = ab.coordinates_of(chain, structure)
+    gradient = np.zeros(4 * chain.stride)
     expected = pytest.approx(twin.energy(sequence, kind[0], places), abs=1e-9)
     assert energy_and_gradient(chain, structure, gradient) == expected
     assert energy_of(chain, structure) == expected

@@ -76,10 +76,8 @@ def test_moves_keep_bonds_planes_and_hands():
 @pytest.mark.parametrize("sequence", [AMINO_ACIDS, "P" + "A" * 11])
 def test_each_term_equals_the_twin(sequence):
     topology, protein, walker, places = walked(sequence, 30_000)
-    ours, plain = (
-        energy_terms(topology, FIELD, protein, places),
-        twin.terms(topology, FIELD, places),
-    )
+    ours = energy_terms(topology, FIELD, protein, places)
+    plain = twin.terms(topology, FIELD, places)
     assert walker.energies[NOW] == pytest.approx(sum(ours.values()), abs=1e-6)
     assert ours.pop("solvation") == pytest.approx(plain.pop("solvation"), rel=0.02)
     assert ours == pytest.approx(plain, abs=1e-7)
@@ -106,7 +104,9 @@ def test_random_starts_differ_and_have_no_clash():
 
 
 def test_metropolis_agrees_with_uniform_sampling():
-    topology, rng, generator = new_topology("GG", FIELD), stream(0), np.random.default_rng(0)
+    topology = new_topology("GG", FIELD)
+    rng = stream(0)
+    generator = np.random.default_rng(0)
     protein, seen = new_protein(topology, FIELD), []
     uniform = generator.uniform(0, 2 * np.pi, (6000, 4))
     energies = np.array(

@@ -49,7 +49,9 @@ def test_steps_follow_the_twin_and_are_reversible(lattice):
     polymer, dimension = runs.coil(protein, 2.0, rng), protein.lattice.dimension
     for _ in range(4):
         kernel.advance(polymer, 1000, rng)
-        start, saved, seen = sites(polymer), [polymer.field.copy(), polymer.sites.copy()], Counter()
+        start = sites(polymer)
+        saved = [polymer.field.copy(), polymer.sites.copy()]
+        seen = Counter()
         for _ in range(3000):
             kernel.advance(polymer, 1, rng)
             seen[sites(polymer)] += 1
@@ -125,10 +127,8 @@ def test_the_autocorrelation_time_of_a_known_series(time):
 
 def exact_folding_time(sequence, temperature):
     """The mean first-passage time from a random walk, by solving the twin's Markov chain."""
-    model, chains = (
-        read_protein(sequence, None, "square").model,
-        [tuple((k, 0, 0) for k in range(len(sequence)))],
-    )
+    model = read_protein(sequence, None, "square").model
+    chains = [tuple((k, 0, 0) for k in range(len(sequence)))]
     for chain in chains:
         chains += [end for end in proposals(chain, 2) if end not in chains]
     scores = np.array([score_of(sequence, moves_of(chain), model) for chain in chains])

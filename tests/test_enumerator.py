@@ -142,7 +142,8 @@ def test_kernels_are_right_on_a_cpu_without_wide_vectors(reference_catalog, tmp_
 def test_nothing_overflows_at_the_limit(model):
     moves, huge = "FFFRBBBRFFFUBBBLFFFLBBB", KNOWN_WALKS["cubic"][24]  # the 4 x 3 x 2 box
     rows = [sum(1 << i for i, j in contacts_of(moves) if j == k) for k in range(24)]
-    shard, table = Shard(tuple(rows[:20]), (*rows[:19], rows[19] + 1)), ScoreTable(model, 24)
+    shard = Shard(tuple(rows[:20]), (*rows[:19], rows[19] + 1))
+    table = ScoreTable(model, 24)
     for batch in ClassTree(CUBIC, 24, shard).batches():
         batch.conformations[:] = huge
         table.score(batch)

@@ -30,7 +30,8 @@ def test_exact_equals_the_twin(sequence, lattice, model):
 
 def test_exact_uses_stored_contact_sets(cli, reference_catalog, tmp_path):
     command = "exact", "HHPHPPHPHPHHPH", "--format", "json"
-    computed, stored = cli(*command).json, cli(*command, "--catalog", reference_catalog).json
+    computed = cli(*command).json
+    stored = cli(*command, "--catalog", reference_catalog).json
     assert (computed.pop("source"), stored.pop("source")) == ("enumeration", "catalog")
     assert computed == stored
     assert (stored["e_min"], stored["degeneracy"]) == (-8, 4)  # Bachmann and Janke, Table I

@@ -95,7 +95,8 @@ def test_dividing_by_successful_tours_fails_the_check(monkeypatch):
 
 
 def test_two_sigma_bars_cover_the_exact_value_95_times_in_100():
-    protein, exact = read_protein(SEQUENCE, "hp", "cubic"), foldcensus.exact(SEQUENCE)["density"]
+    protein = read_protein(SEQUENCE, "hp", "cubic")
+    exact = foldcensus.exact(SEQUENCE)["density"]
     found = []
     for seed in range(100):
         budgets = Budget(100_000), Budget(400_000)

@@ -45,7 +45,9 @@ def outcomes(walk, sites, kind):
 def transitions(lattice, n, kind):
     """Between conformations, counted over all their walks."""
     protein = read_protein("H" * n, "hp", lattice)
-    walk, axes, counts = new_walk(protein), np.append(protein.steps()[::2], 0)[:3], Counter()
+    walk = new_walk(protein)
+    axes = np.append(protein.steps()[::2], 0)[:3]
+    counts = Counter()
     for moves in twin.conformations(lattice, n):
         for end, weight in outcomes(
             walk, (np.array(sites_of(moves)) @ axes).tolist(), kind
@@ -142,11 +144,9 @@ def test_weights_that_change_while_measuring_are_caught(monkeypatch):
 
 
 def test_each_replica_is_canonical():
-    walk, rng, betas = (
-        new_walk(read_protein(SEQUENCE, "hp", "cubic")),
-        stream(0),
-        np.array([2.5, 1.5]),
-    )
+    walk = new_walk(read_protein(SEQUENCE, "hp", "cubic"))
+    rng = stream(0)
+    betas = np.array([2.5, 1.5])
     replicas, scores, seen = np.tile(walk.sites, (2, 1)), np.zeros(2, np.int64), []
     for turn in range(20_000):
         replica_exchange.temper(walk, replicas, scores, betas, turn, 200, rng)

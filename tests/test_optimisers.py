@@ -103,10 +103,8 @@ def test_basin_hopping_visits_only_minima_and_climbs_only_when_warm():
 @pytest.mark.parametrize("uses_order", [False, True])
 def test_paving_climbs_out_at_zero_temperature(uses_order):
     def paved(weight):
-        walker, visits = (
-            new_walker(LINE, stream(0)),
-            np.zeros((paving.ENERGY_BINS, paving.ORDER_BINS)),
-        )
+        walker = new_walker(LINE, stream(0))
+        visits = np.zeros((paving.ENERGY_BINS, paving.ORDER_BINS))
         paving.pave(
             LINE, walker, paving.Pavement(visits, weight, 0.1, uses_order), 0.0, 200_000, stream(1)
         )
@@ -121,10 +119,8 @@ def test_paving_climbs_out_at_zero_temperature(uses_order):
 def test_exchanges_bring_a_frozen_replica_to_equilibrium():
     def energies(holds_top):
         rng, found = stream(0), []
-        ladder, walker = (
-            tempering.new_ladder(LINE, np.array([0.1, 1.0]), rng),
-            new_walker(LINE, rng),
-        )
+        ladder = tempering.new_ladder(LINE, np.array([0.1, 1.0]), rng)
+        walker = new_walker(LINE, rng)
         for _ in range(4200):
             tempering.temper(LINE, ladder, walker, 100, holds_top, rng)
             found.append(ladder.energies.copy())

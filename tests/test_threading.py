@@ -48,7 +48,8 @@ def test_threading_decides_as_the_twin_does(data, kind, rest):
     core = {
         tuple(site) for site, letter in zip(sites.tolist(), shuffled, strict=True) if letter == "H"
     }
-    present, bits = np.zeros(box._SHAPES[dimension], bool), aligned_zeros((8,), np.int64)
+    present = np.zeros(box._SHAPES[dimension], bool)
+    bits = aligned_zeros((8,), np.int64)
     present[tuple(np.array(list(core)).T)] = True
     bits[:], threader = (
         box._pack(present),

@@ -28,7 +28,8 @@ def cubes_run(request: Request, _number: int) -> RunResult:
     protein = protein_of(request)
     levels, moves = cube_spectrum(protein.sequence, protein.model)
     scores = sorted(levels, reverse=True)
-    energies, counts = [protein.model.energy(s) for s in scores], [levels[s] for s in scores]
+    energies = [protein.model.energy(s) for s in scores]
+    counts = [levels[s] for s in scores]
     minimum, temperature = minimum_of(protein, moves), None
     if minimum["energy"] != energies[0]:
         raise CheckError(f"the cube {moves} was misjudged")
@@ -48,7 +49,8 @@ def cubes_run(request: Request, _number: int) -> RunResult:
 def metropolis_run(request: Request, number: int) -> RunResult:
     """One run of the histogram method."""
     protein, options = protein_of(request), request.parameters
-    native, temperature = native_of(protein, options["native"]), options["temperature"]
+    native = native_of(protein, options["native"])
+    temperature = options["temperature"]
     whole = Budget(options["steps"], options["time_limit"])
     settling, measuring = whole.phases(SETTLING_SHARE, options["learning_steps"])
     histogram, time, moves, warnings = sample_equilibrium(
@@ -73,10 +75,8 @@ def metropolis_run(request: Request, number: int) -> RunResult:
 def passage_run(request: Request, number: int) -> RunResult:
     """One run of `kinetics`. Its details are the first-passage times."""
     protein, options = protein_of(request), request.parameters
-    native, budget = (
-        native_of(protein, options["native"]),
-        Budget(options["steps"], options["time_limit"]),
-    )
+    native = native_of(protein, options["native"])
+    budget = Budget(options["steps"], options["time_limit"])
     times = first_passages(
         protein, options["temperature"], native, _stream(request, number), budget
     )

@@ -49,10 +49,8 @@ class EvolutionJob(Job):
         rng = stream(self._request.seed, self._number)
         self._server = Server(landscape, rng, **options["settings"])
         budget = Budget(options["steps"], options["time_limit"])
-        self._best, self._started = (
-            Best(landscape, rng, budget, options["target"]),
-            time.monotonic(),
-        )
+        self._best = Best(landscape, rng, budget, options["target"])
+        self._started = time.monotonic()
         try:
             self._resume()
         except DamageError as error:
@@ -79,11 +77,9 @@ class EvolutionJob(Job):
         return max(self._request.seconds - self._cpu_seconds, 0.0)
 
     def next_task(self) -> Task | None:
-        place, orders, budget = (
-            self._issued - self._server.merged,
-            self._server.orders,
-            self._best.budget,
-        )
+        place = self._issued - self._server.merged
+        orders = self._server.orders
+        budget = self._best.budget
         if self._is_stored or self._best.is_final or place == len(orders):
             return None
         if (

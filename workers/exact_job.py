@@ -132,11 +132,9 @@ def solve(
 ) -> dict[str, Any]:
     """The result of `exact`."""
     _check_length(lattice, n := len(sequence), ground_state)
-    found, source, rest = (
-        _searched(lattice, model, sequence) if ground_state else None,
-        "branch and bound",
-        {},
-    )
+    found = _searched(lattice, model, sequence) if ground_state else None
+    source = "branch and bound"
+    rest = {}
     if found is None:
         density, source = exact_density(store, lattice, model, sequence, execution)
         top, *words = density.best

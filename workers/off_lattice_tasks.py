@@ -66,7 +66,9 @@ def annealing_task(request: Request, order: Order) -> np.ndarray:
 
 def multicanonical_run(request: Request, number: int) -> RunResult:
     """One run of `thermo` for an AB chain."""
-    options, chain, rng = request.parameters, landscape_of(request), stream(request.seed, number)
+    options = request.parameters
+    chain = landscape_of(request)
+    rng = stream(request.seed, number)
     whole = Budget(options["steps"], options["time_limit"])
     learning, measuring = whole.phases(multicanonical.LEARNING_SHARE, options["learning_steps"])
     coldest, hottest = options["between"]

@@ -88,7 +88,8 @@ class RayEngine(Engine):
         if self._silences:
             return
         usable = [n for n in ray.nodes() if n["Alive"] and n["NodeID"] not in self._refused]
-        before, self._cpus = self._cpus, int(sum(n["Resources"].get("CPU", 0) for n in usable))
+        before = self._cpus
+        self._cpus = int(sum(n["Resources"].get("CPU", 0) for n in usable))
         if not self._cpus and self._refused:
             raise InputError(f"no node can work: {next(iter(self._refused.values()))}")
         if not self._cpus and (before or is_first):

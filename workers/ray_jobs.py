@@ -20,10 +20,8 @@ def hand_over(address: str, arguments: Sequence[str], has_begun: Callable[[], bo
         import ray
         from ray.job_submission import JobSubmissionClient
 
-        url, head = (
-            ray._private.worker.global_worker.node.webui_url,
-            ray.get_runtime_context().gcs_address,
-        )
+        url = ray._private.worker.global_worker.node.webui_url
+        head = ray.get_runtime_context().gcs_address
     if not url:
         raise InputError(f"the head at {address} serves no Ray Jobs: start it with --jobs")
     command = shlex.join([sys.executable, "-m", "foldcensus", *arguments, "--address", head])

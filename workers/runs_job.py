@@ -120,7 +120,8 @@ def jobs_for(store: Store, requests: Sequence[Request]) -> list[Job]:
 
 def stored_runs(store: Store, requests: Sequence[Request]) -> list[list[StoredRun]]:
     """Each request's runs, in order."""
-    found, most = defaultdict(list), max((request.runs for request in requests), default=0)
+    found = defaultdict(list)
+    most = max((request.runs for request in requests), default=0)
     for row in RunStore(store).load({request.id for request in requests}, most):
         found[row["request_id"]].append(StoredRun.from_row(row))
     return [found[request.id][: request.runs] for request in requests]

@@ -56,7 +56,8 @@ def analyse(
     if seed < 0:
         raise InputError(f"--seed must be 0 or more, not {seed}")
     if structures.is_run_id(str(structure)):
-        (field, topology, places), target = _stored(str(structure), parameters, catalog), None
+        field, topology, places = _stored(str(structure), parameters, catalog)
+        target = None
     else:
         topology, target = read_pdb(structure, chain, field := read_parameters(parameters))
         places = fit(topology, target)

@@ -30,10 +30,8 @@ def plan_density(
 ) -> Plan[dict[str, Any]]:
     """Check the arguments of `density`."""
     protein = read_protein(sequence, model, lattice, energies)
-    method, budget = (
-        read_choice(method, DENSITY_METHODS, "method"),
-        (steps, time_limit, learning_steps),
-    )
+    method = read_choice(method, DENSITY_METHODS, "method")
+    budget = (steps, time_limit, learning_steps)
     check_plot(plot)
 
     def read(pooled: Pooled) -> dict[str, Any]:

@@ -134,10 +134,8 @@ def plan_kinetics(
 ) -> Plan[dict[str, Any]]:
     """Check the arguments of `kinetics`."""
     protein = read_protein(sequence, model, lattice, energies)
-    moves, budget = (
-        read_native(protein, native),
-        read_budget(steps, time_limit, usual_steps(protein)),
-    )
+    moves = read_native(protein, native)
+    budget = read_budget(steps, time_limit, usual_steps(protein))
     if moves is None and not knows_native(protein):
         raise InputError(
             f"give --native: the native state is known only for the cubic 27-mer, and up to "

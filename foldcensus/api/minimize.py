@@ -1,6 +1,7 @@
 """Global minimisation off the lattice."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,8 @@ def _all_atom_options(
     topology = new_topology(sequence, field := read_parameters(parameters))
     places = None if start is None else all_atom.starting_places(start, chain, sequence, field)
     target = None if reference is None else all_atom.measured(reference, chain, sequence, field)[1]
-    return {"force_field": field, "start": places}, lambda found: all_atom.describe(
-        topology, field, found, target
-    )
+    describe = partial(all_atom.describe, topology, field, reference=target)
+    return {"force_field": field, "start": places}, describe
 
 
 def plan_minimize(

@@ -71,10 +71,8 @@ def show(
     Without `moves`, it is the lowest that the catalog has of the sequence, or the best of the run
     whose id stands in the sequence's place. An AB chain's `moves` are its coordinates.
     """
-    kind, model = (
-        check_output(output, PLOT_FORMATS + structures.FORMATS),
-        read_choice(model, (*MODELS, "ab1", "ab2"), "model"),
-    )
+    kind = check_output(output, PLOT_FORMATS + structures.FORMATS)
+    model = read_choice(model, (*MODELS, "ab1", "ab2"), "model")
     if moves is not None:
         structure = _given(sequence, moves, model, energies, lattice, dialect)
     elif structures.is_run_id(sequence):

@@ -73,7 +73,8 @@ def submit(
             add_ids(store, sequences)
         rows = campaign.run(groups, execution)
         return summary([{"campaign": campaign.name} | row for row in rows], None)
-    arguments, now = ["submit", str(path), "--catalog", str(store.root)], time.time()
+    arguments = ["submit", str(path), "--catalog", str(store.root)]
+    now = time.time()
     arguments += ["--workers", str(workers)] * (workers is not None)
     name = hand_over(
         str(address), arguments, lambda: (campaign.state() or {}).get("written", 0) > now

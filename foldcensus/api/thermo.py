@@ -86,7 +86,8 @@ def plan_thermo(
     execution: Execution | None = None,
 ) -> Plan[Rows]:
     """Check the arguments of `thermo`. An exact density is computed when the plan is read."""
-    budget, show = (steps, time_limit, learning_steps), read_choice(show, _SHOWN, "--show")
+    budget = (steps, time_limit, learning_steps)
+    show = read_choice(show, _SHOWN, "--show")
     check_plot(plot)
     needs_dynamics = show == "contacts" or sample_energies is not None or native is not None
     if needs_dynamics and method.lower() != "metropolis":

@@ -25,7 +25,8 @@ def run_for_sequences(
     command: str, parameters: dict[str, Any], printer: Callable[[Any, o.Style], None] = print_result
 ) -> None:
     """Call the function of a command with the command's parameters, and print its results."""
-    arguments, style = o.arguments(parameters, "sequence", "amino_acids"), parameters["style"]
+    arguments = o.arguments(parameters, "sequence", "amino_acids")
+    style = parameters["style"]
     sequence, scale = parameters["sequence"], parameters["amino_acids"]
     arguments |= {"progress": True} if "engine" in arguments else {}
     if is_file_name(sequence):

@@ -48,7 +48,8 @@ def _fasta(lines: list[str]) -> Iterator[tuple[int, str, str]]:
 def _rows(lines: list[str], skipped: int, delimiter: str) -> Rows:
     """The rows that hold anything, each with its line's number."""
     source = io.StringIO("\n".join(lines[skipped:]))
-    reader, rows = csv.reader(source, delimiter=delimiter, skipinitialspace=True), []
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    rows = []
     for cells in reader:
         cells = [cell.strip() for cell in cells]
         if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):

@@ -76,10 +76,8 @@ def portrait(structure: Structure) -> Figure:
 
 def differences(matrix: np.ndarray) -> Figure:
     """The differences between two structures' C-beta distances: dark where they agree."""
-    figure, edges = (
-        Figure(figsize=(5.6, 4.6), layout="constrained"),
-        np.arange(len(matrix) + 1) + 0.5,
-    )
+    figure = Figure(figsize=(5.6, 4.6), layout="constrained")
+    edges = np.arange(len(matrix) + 1) + 0.5
     panel = figure.add_subplot(xlabel="residue", ylabel="residue", aspect="equal")
     mesh = panel.pcolormesh(edges, edges, matrix, cmap="bone", vmin=0, vmax=4)
     for axis in (panel.xaxis, panel.yaxis):

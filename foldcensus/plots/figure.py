@@ -33,7 +33,9 @@ def column(rows: Rows, name: str) -> np.ndarray:
 
 def band(panel: Axes, rows: Rows, x: str, y: str, **style: Any) -> None:
     """A curve with its one-sigma band, where the rows have errors."""
-    places, values, errors = column(rows, x), column(rows, y), column(rows, f"{y}_error")
+    places = column(rows, x)
+    values = column(rows, y)
+    errors = column(rows, f"{y}_error")
     style.setdefault("marker", "o" if len(rows) == 1 else "")
     (line,) = panel.plot(places, values, **style)
     colour = line.get_color()

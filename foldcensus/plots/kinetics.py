@@ -22,7 +22,8 @@ def times(results: Mapping[str, dict[str, Any]]) -> Figure:
         rows, colour = result["times"], f"C{k}"
         inverse = 1 / column(rows, "temperature")
         for name, (goal, dashes) in _TIMES.items():
-            values, errors = column(rows, f"{name}_time"), column(rows, f"{name}_time_error")
+            values = column(rows, f"{name}_time")
+            errors = column(rows, f"{name}_time_error")
             forward.errorbar(inverse, values, errors, fmt=".", ls=dashes, color=colour, lw=1)
             capped = column(rows, f"{name}_capped") > 0
             forward.plot(inverse[capped], values[capped], "^", color=colour)

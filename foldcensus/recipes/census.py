@@ -25,7 +25,9 @@ def _table(summaries: list[dict[str, Any]], column: str) -> list[dict[str, Any]]
     rows: dict[int, dict[str, Any]] = {}
     verdicts: dict[int, set[bool]] = {}
     for summary in summaries:
-        n, model, expected = summary["n"], summary["model"], _expected(summary).get(column)
+        n = summary["n"]
+        model = summary["model"]
+        expected = _expected(summary).get(column)
         rows.setdefault(n, {"n": n}).update({model: summary[column], f"{model}_expected": expected})
         verdicts.setdefault(n, set()).update(
             [] if expected is None else [expected == summary[column]]

@@ -63,15 +63,14 @@ def _table_one(findings: Findings, pooled: dict[str, Pooled], setting: Setting) 
     figure, (panel,) = panels(1)
     temperatures, rows = np.array(_TEMPERATURES), []
     for name, (sequence, energy, degeneracy, printed, printed_error) in TABLE_I.items():
-        known, sampled = exact(sequence, catalog=setting.store.root), pooled[name].summary()
+        known = exact(sequence, catalog=setting.store.root)
+        sampled = pooled[name].summary()
         spectra = thermo_rows.exact_spectrum(known["density"]), pooled[name].estimate.spectrum
         true_heat, heat = (curves(s, temperatures)["specific_heat"][0] for s in spectra)
         misfit = np.abs(heat / true_heat - 1)
         panel.semilogy(temperatures, misfit, label=name)
-        pull, worst = (
-            _largest_pull(pooled[name], known["density"]),
-            misfit[temperatures >= 0.2].max(),
-        )
+        pull = _largest_pull(pooled[name], known["density"])
+        worst = misfit[temperatures >= 0.2].max()
         rows.append(
             {
                 "no.": name,
@@ -136,7 +135,8 @@ def _figures(pooled: dict[str, Pooled]) -> dict[str, Figure]:
         rows = {n: thermo_rows.curve_rows(growth_source(pooled[n]), _TEMPERATURES) for n in names}
         return thermodynamics.curves(rows, quantities or tuple(thermodynamics.LABELS))
 
-    helix, designed = growth_source(pooled["42"]), [n for n in PRINTED if n.startswith("48")]
+    helix = growth_source(pooled["42"])
+    designed = [n for n in PRINTED if n.startswith("48")]
     ranges = np.arange(24, 31) / 100, np.arange(10, 21) / 20
     shapes = "specific_heat", "end_to_end", "radius_of_gyration"
     return {

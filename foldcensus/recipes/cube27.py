@@ -62,7 +62,8 @@ def _tables(cubes: dict[str, Any], sources: dict[str, Source]) -> tuple[list[Any
             | {"degeneracy": found["degeneracy"], "remark": "agrees" if same else "MISMATCH"}
         )
         if name in sources:
-            ours, rounded = _folding(sources[name]), round(found["folding_temperature"], 3)
+            ours = _folding(sources[name])
+            rounded = round(found["folding_temperature"], 3)
             second.append(
                 {"run": name, "cubes": rounded, "printed_cubes": cube_only}
                 | {"full": ours[0], "full_error": ours[1], "printed": full, "printed_error": error}
@@ -110,7 +111,8 @@ def _figure_seven(sampled: dict[str, Sampled], cubes: dict[str, Any]) -> Figure:
             levels = sampled[name].pooled().estimate.rows() * sampled[name].density.is_absolute
             for rows, style, label in ((levels, "-", name), (cubes[name]["spectrum"], "o", None)):
                 shown = [row for row in rows if row["energy"] <= highest]
-                places, counts = column(shown, "energy"), column(shown, "conformations")
+                places = column(shown, "energy")
+                counts = column(shown, "conformations")
                 panel.semilogy(places, counts, style, color=f"C{k}", ms=3, lw=1, label=label)
         panel.set(xlabel="energy", ylabel="conformations (dots: cubes, exact)")
     axes[0].legend(frameon=False)
@@ -149,7 +151,8 @@ def run(**options: Any) -> Findings:
     first, second = _tables(cubes, sources)
     findings.add_table("Table 1: the lowest cubes", first)
     findings.add_table("Table 2: folding temperatures", second)
-    grown, walked = _folding(growth_source(found["growth"])), _folding(sources["002"])
+    grown = _folding(growth_source(found["growth"]))
+    walked = _folding(sources["002"])
     row = {
         "growth": grown[0],
         "growth_error": grown[1],

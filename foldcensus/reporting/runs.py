@@ -35,14 +35,16 @@ _COLUMNS = ("id", "sequence", "command", "method", "model", "runs", "lowest_ener
 
 def _curves(store: Store, request: dict[str, Any]) -> thermo_rows.Rows:
     loaded = RunStore(store).load({request["request_id"]}, request["wanted"])
-    runs, options = list(map(StoredRun.from_row, loaded)), json.loads(request["parameters"])
+    runs = list(map(StoredRun.from_row, loaded))
+    options = json.loads(request["parameters"])
     if request["lattice"] is None:
         source, between = Source(pool_runs(runs).spectrum()), options["between"]
     else:
         protein = read_protein(
             *(request[k] for k in ("sequence", "model", "lattice")), options.get("energies")
         )
-        between, sampled = np.array([0.1, 1.5]) * protein.contact, options["temperature"]
+        between = np.array([0.1, 1.5]) * protein.contact
+        sampled = options["temperature"]
         if sampled is not None:  # One temperature tells only of those near it.
             between = np.array([0.75, 1.33]) * sampled
         if request["method"] == "metropolis":

@@ -73,10 +73,8 @@ def energy_change(
     for block in range(chain.stride // LANES):
         if block * LANES < first or (block + 1) * LANES - 1 > last:
             for i in range(first, last + 1):
-                after, before = (
-                    _pair_terms(chain, trial, i, block),
-                    _pair_terms(chain, structure, i, block),
-                )
+                after = _pair_terms(chain, trial, i, block)
+                before = _pair_terms(chain, structure, i, block)
                 sums = sums + (after[0] - before[0]) * load(chain.still, block)
     for i in range(first, last + 1):
         chain.still[i] = 1

@@ -35,7 +35,9 @@ _TRIES = 12
 @inline
 def _nearby(chain: Chain, sites: np.ndarray, members: np.ndarray, k: int, rng: np.ndarray) -> int:
     """Another place in `members`, whose monomer is close to that at place k, but not next to it."""
-    here, best, nearest = point(sites, chain.stride, members[k]), (k + 1) % len(members), np.inf
+    here = point(sites, chain.stride, members[k])
+    best = (k + 1) % len(members)
+    nearest = np.inf
     for _ in range(1 + len(members) // 4):
         other = below(rng, len(members))
         apart = squared_distance(here, point(sites, chain.stride, members[other]))
@@ -51,7 +53,8 @@ def _roomy_site(
     """The least crowded of a few sites for monomer k at a distance from a centre."""
     best, most_room = centre, -1.0
     for _ in range(1 + below(rng, _TRIES)):
-        site, room = along(centre, radius, random_direction(rng, chain.dimension)), np.inf
+        site = along(centre, radius, random_direction(rng, chain.dimension))
+        room = np.inf
         for j in range(chain.n):
             if j != k:
                 room = min(room, squared_distance(site, point(structure, chain.stride, j)))
@@ -198,10 +201,8 @@ def splice(chain: Chain, structure: np.ndarray, donor: np.ndarray, rng: np.ndarr
     ours, theirs = _frame(chain, structure, k, step), _frame(chain, donor, k, step)
     mirror = 2 * below(rng, 2) - 1
     for j in range(k + step, stop, step):
-        arm, site = (
-            minus(point(donor, stride, j), point(donor, stride, k)),
-            point(structure, stride, k),
-        )
+        arm = minus(point(donor, stride, j), point(donor, stride, k))
+        site = point(structure, stride, k)
         site = along(site, inner(arm, theirs[0]), ours[0])
         site = along(site, mirror * inner(arm, theirs[1]), ours[1])
         put(structure, stride, j, along(site, inner(arm, theirs[2]), ours[2]))

@@ -57,7 +57,8 @@ def new_chain(sequence: str, model: str, dimension: int) -> Chain:
     check_chain(sequence, model, dimension)
     n, stride = len(sequence), padded(len(sequence))
     constant, pairs = _pair_coefficients(sequence, model)
-    lists, a_places = np.tile(np.arange(n), (2, 1)), [k for k in range(n) if sequence[k] == "A"]
+    lists = np.tile(np.arange(n), (2, 1))
+    a_places = [k for k in range(n) if sequence[k] == "A"]
     lists[1, : len(a_places)] = a_places
     scales = Scales(
         length=4 * stride,

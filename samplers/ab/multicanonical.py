@@ -67,14 +67,10 @@ def sample(
                 ensemble.journey[_SIDE] = 1 - side
                 ensemble.journey[_TRIPS] += 1
         if step % 4 == 3:
-            first, last = (
-                point(walker.current, chain.stride, 0),
-                point(walker.current, chain.stride, chain.n - 1),
-            )
-            ends, radius = (
-                squared_distance(first, last),
-                gyration(walker.current, chain.stride, chain.n),
-            )
+            first = point(walker.current, chain.stride, 0)
+            last = point(walker.current, chain.stride, chain.n - 1)
+            ends = squared_distance(first, last)
+            radius = gyration(walker.current, chain.stride, chain.n)
             shape.add_sizes(sums[level], ends, radius * radius, 1.0, 1.0)
 
 
@@ -103,7 +99,8 @@ def _learn(
     budget: Budget,
 ) -> np.ndarray:
     """Set the weights; return the last whole round's log density, on the levels."""
-    levels, span = len(ensemble.entropy), max(1, round(2 * ensemble.coldest / ensemble.width))
+    levels = len(ensemble.entropy)
+    span = max(1, round(2 * ensemble.coldest / ensemble.width))
     starts = np.arange(0, levels, span)
     slopes, trust = np.full(len(starts) - 1, 1 / hottest), np.zeros(len(starts) - 1)
     size, log_density = 2000.0 * chain.n, np.zeros(0)
@@ -140,7 +137,8 @@ def measure(
     measuring: Budget,
 ) -> Sampling:
     """Learn the weights, then sample with them fixed."""
-    walker, ensemble = new_walker(chain, rng), _new_ensemble(chain.n, coldest, hottest)
+    walker = new_walker(chain, rng)
+    ensemble = _new_ensemble(chain.n, coldest, hottest)
     energies = ensemble.bottom + (np.arange(len(ensemble.entropy)) + 0.5) * ensemble.width
     learnt = _learn(chain, walker, ensemble, hottest, rng, learning)
     ensemble.ends[:] = [_mean_and_spread(energies, learnt, t)[0] for t in (coldest, hottest)]

@@ -26,27 +26,21 @@ def crossing(
     stride, weights, blocks = protein.stride, protein.weights, protein.stride // LANES
     steric = charged = copies(0.0)
     for i in range(start, stop):
-        if i in (
-            start,
-            rigid,
-        ):  # Pairs among the others are met twice, and theirs with the rigid once.
+        if i in (start, rigid):
+            # Pairs among the atoms before `rigid` are met twice, and theirs with the rigid once.
             for j in range(stride):
-                weights[j] = (
-                    (j < start)
-                    + (j >= stop)
-                    + (i < rigid) * (0.5 * (start <= j < rigid) + (rigid <= j < stop))
-                )
+                inside = 0.5 * (start <= j < rigid) + (rigid <= j < stop)
+                weights[j] = (j < start) + (j >= stop) + (i < rigid) * inside
         (x, y, z), pairs, meets = point(structure, stride, i), protein.pairs[i], 0
         skipped, resumed = (-(-start // LANES), stop // LANES) if i >= rigid else (0, 0)
         gap = max(resumed - skipped, 0)
         for place in range(blocks - gap):
             block = place + gap * (place >= skipped)
             dx, dy = load(structure, block) - x, load(structure, blocks + block) - y
-            dz, weight = load(structure, 2 * blocks + block) - z, load(weights, block)
-            squared, reach = (
-                dx * dx + dy * dy + dz * dz + _NEVER_ZERO,
-                load(protein.reaches, block) + protein.reaches[i],
-            )
+            dz = load(structure, 2 * blocks + block) - z
+            weight = load(weights, block)
+            squared = dx * dx + dy * dy + dz * dz + _NEVER_ZERO
+            reach = load(protein.reaches, block) + protein.reaches[i]
             inverse = 1 / squared
             sixth = load(pairs, 2 * block) * inverse * inverse * inverse
             steric = steric + weight * sixth * (sixth - 2)

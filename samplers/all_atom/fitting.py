@@ -32,7 +32,8 @@ def fit(topology: Topology, target: np.ndarray) -> np.ndarray:
     """Least squares, from the measured dihedrals on. `target` is NaN where an atom is unknown."""
     first, second, start, stop, kinds = topology.dihedrals.T
     # The main chain's are measured on N, CA and C, which every file has.
-    residues, next_n = topology.residues[second], np.append(topology.find("N")[1:], -1)
+    residues = topology.residues[second]
+    next_n = np.append(topology.find("N")[1:], -1)
     ends = np.choose(kinds, [topology.find("C")[residues], next_n[residues], start])
     quadruples = np.where(first == 0, 1, topology.parents[first]), first, second, ends
     measured, own = (
@@ -43,7 +44,8 @@ def fit(topology: Topology, target: np.ndarray) -> np.ndarray:
     turns = (known >= start[:, None]) & (known < stop[:, None])
     for _ in range(_ITERATIONS):
         places = _superposed(places, target, known)
-        axes, arms = places[second] - places[first], places[known] - places[known].mean(axis=0)
+        axes = places[second] - places[first]
+        arms = places[known] - places[known].mean(axis=0)
         axes /= np.linalg.norm(axes, axis=1, keepdims=True)
         swings = np.cross(axes[:, None], places[known] - places[second, None]) * turns[..., None]
         rigid = [np.cross(axis, arms) for axis in np.eye(3)] + [

@@ -33,11 +33,9 @@ def _turn(protein: Protein, structure: np.ndarray, k: int, angle: float) -> None
     """Add to dihedral k."""
     row, stride = protein.dihedrals[k], protein.stride
     centre = point(structure, stride, row[1])
-    axis, cosine, sine = (
-        unit(minus(centre, point(structure, stride, row[0]))),
-        math.cos(angle),
-        math.sin(angle),
-    )
+    axis = unit(minus(centre, point(structure, stride, row[0])))
+    cosine = math.cos(angle)
+    sine = math.sin(angle)
     for atom in range(row[2], row[3]):
         put(
             structure,
@@ -51,7 +49,8 @@ def _turn(protein: Protein, structure: np.ndarray, k: int, angle: float) -> None
 def _angle(protein: Protein, structure: np.ndarray, k: int) -> float:
     """Dihedral k, up to a constant."""
     row, stride = protein.dihedrals[k], protein.stride
-    a, d = point(structure, stride, protein.frames[row[1], 1]), point(structure, stride, row[2])
+    a = point(structure, stride, protein.frames[row[1], 1])
+    d = point(structure, stride, row[2])
     return torsion(a, point(structure, stride, row[0]), point(structure, stride, row[1]), d)
 
 
@@ -65,16 +64,16 @@ def _move(
     """
     smallest = min(0.05 * math.sqrt(temperature), 1.0)
     size = math.pi * (smallest / math.pi) ** uniform(rng)
-    angle, chain, dihedrals = size * centred(rng), protein.main_chain, protein.dihedrals
+    angle = size * centred(rng)
+    chain = protein.main_chain
+    dihedrals = protein.dihedrals
     copy(trial, structure)
     if len(protein.side_chains) and uniform(rng) < _SIDE_CHAIN_MOVES:
         first = last = protein.side_chains[below(rng, len(protein.side_chains))]
     else:
         place = below(rng, len(chain))
-        first, last = (
-            chain[place],
-            chain[min(place + (uniform(rng) < _PAIRED_MOVES), len(chain) - 1)],
-        )
+        first = chain[place]
+        last = chain[min(place + (uniform(rng) < _PAIRED_MOVES), len(chain) - 1)]
     _turn(protein, trial, first, angle)
     if last != first:
         is_plane = dihedrals[first, 1] != dihedrals[last, 0]
@@ -174,7 +173,8 @@ def helical_residues(protein: Protein, structure: np.ndarray) -> int:
     """Those, but for the two at the ends, whose phi and psi are both in the helix's range."""
     stride, backbone, count = protein.stride, protein.backbone, 0
     for k in range(1, len(backbone) - 1):
-        n, ca = point(structure, stride, backbone[k, 0]), point(structure, stride, backbone[k, 1])
+        n = point(structure, stride, backbone[k, 0])
+        ca = point(structure, stride, backbone[k, 1])
         c = point(structure, stride, backbone[k, 2])
         phi = math.degrees(torsion(point(structure, stride, backbone[k - 1, 2]), n, ca, c))
         psi = math.degrees(torsion(n, ca, c, point(structure, stride, backbone[k + 1, 0])))

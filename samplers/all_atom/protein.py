@@ -101,7 +101,9 @@ def new_protein(
     topology: Topology, parameters: Parameters, start: np.ndarray | None = None
 ) -> Protein:
     """The landscape of a topology. Given `start`, a search begins there and not at random."""
-    n, dihedrals, bonds = len(topology.names), topology.dihedrals, parameters["hydrogen_bonds"]
+    n = len(topology.names)
+    dihedrals = topology.dihedrals
+    bonds = parameters["hydrogen_bonds"]
     stride, kinds = padded(n + 1), [entry[0] for entry in topology.entries]
     sizes, tensions = np.array([parameters["types"][kind] for kind in kinds]).T
     tensions = np.where(

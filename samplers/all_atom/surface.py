@@ -40,13 +40,10 @@ def _gather(protein: Protein, structure: np.ndarray, k: int) -> int:
         found = 0
         for block in range(first, min(first + LANES, blocks)):
             dx, dy = load(structure, block) - x, load(structure, blocks + block) - y
-            dz, reach = (
-                load(structure, 2 * blocks + block) - z,
-                load(protein.reaches, block) + protein.reaches[k],
-            )
-            found |= lanes_below(dx * dx + dy * dy + dz * dz, reach * size_of(reach)) << (
-                LANES * (block - first)
-            )
+            dz = load(structure, 2 * blocks + block) - z
+            reach = load(protein.reaches, block) + protein.reaches[k]
+            overlaps = lanes_below(dx * dx + dy * dy + dz * dz, reach * size_of(reach))
+            found |= overlaps << (LANES * (block - first))
         while found:
             other, found = LANES * first + lowest_bit(found), without_lowest(found)
             near[0, _U(count)], near[1, _U(count)], near[2, _U(count)] = point(
@@ -60,24 +57,24 @@ def _gather(protein: Protein, structure: np.ndarray, k: int) -> int:
 @hot
 def area(protein: Protein, structure: np.ndarray, k: int) -> float:
     """Of atom k, in square angstroms."""
-    count, near, own = _gather(protein, structure, k), protein.near, protein.reaches[k]
-    (x, y, z), (a, b, c) = point(structure, protein.stride, k), _axes(protein, structure, k)
+    count = _gather(protein, structure, k)
+    near = protein.near
+    own = protein.reaches[k]
+    x, y, z = point(structure, protein.stride, k)
+    a, b, c = _axes(protein, structure, k)
     for block in range(-(-count // LANES)):
-        dx, dy, dz = load(near[0], block) - x, load(near[1], block) - y, load(near[2], block) - z
+        dx = load(near[0], block) - x
+        dy = load(near[1], block) - y
+        dz = load(near[2], block) - z
         u, v = dx * a[0] + dy * a[1] + dz * a[2], dx * b[0] + dy * b[1] + dz * b[2]
         w, other = dx * c[0] + dy * c[1] + dz * c[2], load(near[3], block)
-        squared, scale = (
-            dx * dx + dy * dy + dz * dz + 1e-20,
-            _ALMOST_ONE / (size_of(u) + size_of(v) + size_of(w) + 1e-20),
-        )
+        squared = dx * dx + dy * dy + dz * dz + 1e-20
+        scale = _ALMOST_ONE / (size_of(u) + size_of(v) + size_of(w) + 1e-20)
         store(near[0], block, (u * scale + 1) * (GRID / 2))
         store(near[1], block, (v * scale + 1) * (GRID / 2))
         store(near[2], block, w)
-        store(
-            near[3],
-            block,
-            ((squared + own * own - other * other) / (2 * own * root(squared)) + 1) * (LEVELS / 2),
-        )
+        cosine = (squared + own * own - other * other) / (2 * own * root(squared))
+        store(near[3], block, (cosine + 1) * (LEVELS / 2))
     first = second = third = fourth = 0
     for j in range(count):
         level = int(near[3, j])
@@ -85,12 +82,10 @@ def area(protein: Protein, structure: np.ndarray, k: int) -> float:
             cap = protein.caps[
                 _U(near[2, j] < 0), _U(int(near[0, j])), _U(int(near[1, j])), _U(level)
             ]
-            first, second, third, fourth = (
-                first | cap[0],
-                second | cap[1],
-                third | cap[2],
-                fourth | cap[3],
-            )
+            first |= cap[0]
+            second |= cap[1]
+            third |= cap[2]
+            fourth |= cap[3]
         elif level < 0:  # The other sphere holds this one whole.
             return 0.0
     covered = popcount(first) + popcount(second) + popcount(third) + popcount(fourth)

@@ -50,7 +50,9 @@ def _placed(
     a: np.ndarray, b: np.ndarray, c: np.ndarray, length: float, angle: float, torsion: float
 ) -> np.ndarray:
     """The point d with this |cd|, angle bcd and dihedral abcd, in degrees."""
-    ahead, bend, twist = (c - b) / np.linalg.norm(c - b), np.radians(angle), np.radians(torsion)
+    ahead = (c - b) / np.linalg.norm(c - b)
+    bend = np.radians(angle)
+    twist = np.radians(torsion)
     normal = np.cross(b - a, ahead)
     normal /= np.linalg.norm(normal)
     across = np.cos(twist) * np.cross(normal, ahead) + np.sin(twist) * normal
@@ -77,11 +79,9 @@ def _component(name: str) -> tuple[dict[str, np.ndarray], dict[str, list[str]]]:
 
 class _Builder:
     def __init__(self, sequence: str, parameters: Parameters) -> None:
-        self.sequence, self.shape, self.table = (
-            sequence,
-            parameters["backbone"],
-            parameters["atoms"],
-        )
+        self.sequence = sequence
+        self.shape = parameters["backbone"]
+        self.table = parameters["atoms"]
         self.atoms: list[tuple[str, int, int, Any, np.ndarray]] = []
         self.dihedrals: list[list[int]] = []
         self.residue = 0
@@ -95,10 +95,8 @@ class _Builder:
         self, parent: int, name: str, places: dict[str, np.ndarray], left: set[str]
     ) -> None:
         """Depth first. A bond turns if nothing beyond it is bonded back."""
-        bonded, own = (
-            _component(NAMES[self.sequence[self.residue]])[1],
-            self.add(name, parent, places[name]),
-        )
+        bonded = _component(NAMES[self.sequence[self.residue]])[1]
+        own = self.add(name, parent, places[name])
         left.discard(name)
         for child in bonded[name]:
             if child in left:
@@ -115,11 +113,9 @@ class _Builder:
     ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
         """Add a residue after the atom C at `carbon`; return the same for the next."""
         name, shape, table = NAMES[self.sequence[self.residue]], self.shape, self.table
-        is_first, is_last, is_ring = (
-            self.residue == 0,
-            self.residue == len(self.sequence) - 1,
-            name == "PRO",
-        )
+        is_first = self.residue == 0
+        is_last = self.residue == len(self.sequence) - 1
+        is_ring = name == "PRO"
         self.entries = table["main"] | table[name]
         self.entries |= (table["first_PRO" if is_ring else "first"] if is_first else {}) | (
             table["last"] if is_last else {}

@@ -37,7 +37,8 @@ def native_of(protein: Protein, moves: str | None) -> Native:
     no_bonds = np.zeros(0, np.int64)
     if moves is not None:
         bonds = np.array([_AXES[move] for move in canonical(moves)])
-        score, orbit = score_of(protein.sequence, moves, protein.model), np.abs(bonds).max() - 1
+        score = score_of(protein.sequence, moves, protein.model)
+        orbit = np.abs(bonds).max() - 1
         return Native(score, len(contacts_of(moves)), bonds, 1, protein.lattice.orbits[orbit])
     if protein.fills_cube:
         score, count = max(cube_spectrum(protein.sequence, protein.model).levels.items())

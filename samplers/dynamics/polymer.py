@@ -131,7 +131,9 @@ def _move(polymer: Polymer, k: int, target: int) -> None:
 @inline
 def _crankshaft(polymer: Polymer, k: int, sign: int, rng: np.ndarray) -> bool:
     """Turn monomers k and k + 1 by a right angle, or on the square lattice flip them."""
-    before, after, steps = polymer.sites[_U(k + 1)], polymer.sites[_U(k + 4)], polymer.steps
+    before = polymer.sites[_U(k + 1)]
+    after = polymer.sites[_U(k + 4)]
+    steps = polymer.steps
     arm = polymer.sites[_U(k + 2)] - before
     third_axis = steps[0] + steps[2] + steps[4] - abs(arm) - abs(after - before)
     arm = sign * third_axis if third_axis else -arm
@@ -152,7 +154,8 @@ def _crankshaft(polymer: Polymer, k: int, sign: int, rng: np.ndarray) -> bool:
 def attempt(polymer: Polymer, rng: np.ndarray) -> bool:
     """One step: try to move a random monomer. Each move is proposed as often as its inverse."""
     word, sites, n = next_word(rng), polymer.sites, len(polymer.kinds)
-    k, choice = (int(np.int64(word >> _U(32))) * n) >> 32, int(np.int64(word)) & 0xFFFFFFFF
+    k = (int(np.int64(word >> _U(32))) * n) >> 32
+    choice = int(np.int64(word)) & 0xFFFFFFFF
     if _U(k - 1) < _U(n - 2):
         target = sites[_U(k + 1)] + sites[_U(k + 3)] - sites[_U(k + 2)]  # its own site if straight
     else:

@@ -100,7 +100,9 @@ def sample_equilibrium(
     measuring: Budget,
 ) -> Equilibrium:
     """Let a coil settle, then sample it."""
-    polymer, side, trace = coil(protein, temperature, rng), _most_contacts(protein) + 1, Trace()
+    polymer = coil(protein, temperature, rng)
+    side = _most_contacts(protein) + 1
+    trace = Trace()
     for steps in settling.chunks(_CHUNK):
         advance(polymer, steps, rng)
     positions, best = np.zeros((2, protein.n, 3), np.int64)
@@ -147,7 +149,8 @@ def first_passages(
     protein: Protein, temperature: float, native: Native, rng: np.ndarray, budget: Budget
 ) -> dict[str, int | None]:
     """The step at which a coil first met each goal, or None if the budget ended before."""
-    polymer, goals = coil(protein, temperature, rng), CUBE_GOALS if protein.fills_cube else {}
+    polymer = coil(protein, temperature, rng)
+    goals = CUBE_GOALS if protein.fills_cube else {}
     times: dict[str, int | None] = dict.fromkeys(("native", *goals))
     while True:
         folded, contacts = _state(polymer, native)

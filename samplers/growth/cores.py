@@ -89,7 +89,8 @@ def _anneal(
 @kernel
 def distances_to(core: np.ndarray, directions: int) -> np.ndarray:
     """Each site's steps to the nearest site of a core, up to FARTHEST."""
-    distances, queue = np.full(SIDE**3, FARTHEST, np.uint8), np.empty(SIDE**3, np.int64)
+    distances = np.full(SIDE**3, FARTHEST, np.uint8)
+    queue = np.empty(SIDE**3, np.int64)
     distances[core], queue[: len(core)] = 0, core
     head, tail = 0, len(core)
     while head < tail:

@@ -92,7 +92,8 @@ def _list_options(chain: Chain, guide: Guide, population: Population, k: int, le
     count = 0
     for move in range(6):  # Listing the free sites first needs no branch.
         option = population.options[count]
-        option.move, option.level = move, chain.field[np.uint64(site + chain.steps[move])]
+        option.move = move
+        option.level = chain.field[np.uint64(site + chain.steps[move])]
         count += (option.level < TAKEN) & (move <= new_axis)
     for place in range(count):
         option = population.options[place]
@@ -153,7 +154,9 @@ def _branch_distinct(
     total = 0.0
     for option in range(count):
         total += population.importances[option]
-    predicted, upper, copies = weight * total, _upper_threshold(guide, population, k), 1
+    predicted = weight * total
+    upper = _upper_threshold(guide, population, k)
+    copies = 1
     if predicted < _LOWER_THRESHOLD * upper:
         if below(rng, 2):
             return

@@ -54,10 +54,13 @@ def replica_exchange(
     protein: Protein, temperature: float | None, rng: np.ndarray, budget: Budget
 ) -> Iterator[Fold]:
     """Yields the best fold after each short stretch. `temperature` is that of the coldest."""
-    walk, turn, steps = new_walk(protein), 0, _STEPS_PER_MONOMER * max(protein.n, 100)
+    walk = new_walk(protein)
+    turn = 0
+    steps = _STEPS_PER_MONOMER * max(protein.n, 100)
     coldest = temperature * protein.model.scale if temperature else _COLDEST * protein.unit
     betas = 1 / np.geomspace(coldest, coldest * _HOTTEST / _COLDEST, _REPLICAS)
-    replicas, scores = np.tile(walk.sites, (_REPLICAS, 1)), np.full(_REPLICAS, walk.scores[SCORE])
+    replicas = np.tile(walk.sites, (_REPLICAS, 1))
+    scores = np.full(_REPLICAS, walk.scores[SCORE])
     while not budget.is_spent():
         for chunk in budget.chunks(steps, _CHUNK):
             turn = temper(walk, replicas, scores, betas, turn, chunk, rng)

@@ -111,7 +111,8 @@ def wang_landau_search(protein: Protein, rng: np.ndarray, budget: Budget) -> Ite
 def _fix(weights: Weights, unit: int) -> None:
     """Give every level a weight within a limited slope of those that were seen."""
     entropy = weights.entropy
-    seen, slope = np.flatnonzero(~np.isnan(entropy)), _STEEPEST * np.arange(len(entropy)) / unit
+    seen = np.flatnonzero(~np.isnan(entropy))
+    slope = _STEEPEST * np.arange(len(entropy)) / unit
     known = np.nan_to_num(entropy - np.nanmax(entropy), nan=-np.inf)
     upward = np.maximum.accumulate(known + slope) - slope
     downward = np.maximum.accumulate((known - slope)[::-1])[::-1] + slope
@@ -122,7 +123,8 @@ def _fix(weights: Weights, unit: int) -> None:
 
 def _all_walks(protein: Protein, steps: int, rng: np.ndarray) -> tuple[float, np.ndarray]:
     """The log of their number, and [block]: each block's estimate as a share of that."""
-    plain, steps = Protein(protein.lattice, HP, "P" * protein.n), max(steps, 4000 * protein.n)
+    plain = Protein(protein.lattice, HP, "P" * protein.n)
+    steps = max(steps, 4000 * protein.n)
     found = measure(plain, "npermis", 1.0, False, rng, Budget(steps // 50), Budget(steps)).histogram
     each = found.sums[:, 0, WALKS] / found.norms
     return float(np.log(each.mean()) + found.log_scale[0]), each / each.mean()
@@ -135,7 +137,8 @@ def wang_landau(
     walk, weights = _start(protein)
     deque(_learn(walk, weights, rng, learning), maxlen=0)
     _fix(weights, protein.unit)
-    entropy, scores = weights.entropy, weights.lowest + np.arange(len(weights.entropy))
+    entropy = weights.entropy
+    scores = weights.lowest + np.arange(len(weights.entropy))
     blocks = ConsecutiveBlocks((len(scores), MOMENTS), _STRIDE)
     room = np.array(protein.lattice.orbits, float), np.zeros((protein.n, 3), np.int64)
     for sums, steps in blocks.fill(measuring, _CHUNK):

@@ -37,7 +37,8 @@ def annealing(
     """Coolings from fresh random structures, each `growth` times as long as the one before."""
     scales = landscape.scales
     while True:
-        walker, steps = new_walker(landscape, rng), max(1, int(sweeps * scales.freedoms))
+        walker = new_walker(landscape, rng)
+        steps = max(1, int(sweeps * scales.freedoms))
         yield from cool(landscape, walker, hot or scales.hot, cold or scales.cold, steps, rng)
         yield Report(0, walker.lowest)
         sweeps *= growth

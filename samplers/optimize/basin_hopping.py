@@ -32,7 +32,8 @@ def basin_annealing(
     scales, kept = landscape.scales, new_walker(landscape, rng).current
     threshold = scales.barrier if threshold is None else threshold
     while True:
-        walker, steps = new_walker(landscape, rng, kept), max(1, int(sweeps * scales.freedoms))
+        walker = new_walker(landscape, rng, kept)
+        steps = max(1, int(sweeps * scales.freedoms))
         yield from cool(landscape, walker, hot or 2 * scales.warm, cold or scales.cold, steps, rng)
         if energy_of(landscape, walker.current) - energy_of(landscape, kept) < threshold:
             kept = walker.current

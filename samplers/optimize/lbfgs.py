@@ -86,7 +86,8 @@ def descend(
     while used < most and dot(gradient, gradient) > tolerance * tolerance:
         _aim(descent, pairs, scale)
         slope = dot(direction, gradient)
-        stride, lower = min(1.0, longest / np.sqrt(dot(direction, direction))), np.inf
+        stride = min(1.0, longest / np.sqrt(dot(direction, direction)))
+        lower = np.inf
         for _ in range(_MOST_HALVINGS):
             add_scaled(descent.next_place, place, -stride, direction)
             lower = objective(landscape, descent.next_place, descent.next_gradient)
@@ -105,7 +106,8 @@ def descend(
         curvature = dot(descent.moves[k], descent.changes[k])
         if curvature > 0 and value - lower < 1e3:  # Leaving a clash says nothing of what follows.
             descent.curvatures[k] = 1 / curvature
-            pairs, scale = pairs + 1, curvature / dot(descent.changes[k], descent.changes[k])
+            pairs = pairs + 1
+            scale = curvature / dot(descent.changes[k], descent.changes[k])
         else:
             pairs, scale = 0, 1.0
         copy(place, descent.next_place)

@@ -69,10 +69,8 @@ def _search(
     scales, walker = landscape.scales, new_walker(landscape, rng)
     weight = weight or scales.warm / scales.freedoms / 10
     pavement = Pavement(np.zeros((ENERGY_BINS, ORDER_BINS)), weight, 3 * scales.cold, uses_order)
-    temperature, records = (
-        scales.cold if temperature is None else temperature,
-        Records(landscape, walker),
-    )
+    temperature = scales.cold if temperature is None else temperature
+    records = Records(landscape, walker)
     while True:
         pave(landscape, walker, pavement, temperature, scales.chunk, rng)
         yield records.report(scales.chunk)

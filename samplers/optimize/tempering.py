@@ -83,11 +83,13 @@ def tempering(
     hottest = max(hottest, 1.01 * coldest)
     ladder = new_ladder(landscape, np.geomspace(coldest, hottest, max(replicas, 2)), rng)
     walker = new_walker(landscape, rng)
-    records, sweep = Records(landscape, walker), scales.freedoms * len(ladder.energies)
+    records = Records(landscape, walker)
+    sweep = scales.freedoms * len(ladder.energies)
     period, rounds = max(int(replication_sweeps), 1), max(scales.chunk // sweep, 1)
     done = attempts = 0
     while True:
-        phase, held = done % period, int(_HELD_SHARE * period) if done >= period else 0
+        phase = done % period
+        held = int(_HELD_SHARE * period) if done >= period else 0
         if done and not phase:
             ladder.structures[-1], ladder.energies[-1] = walker.lowest, walker.energies[LOWEST]
         count = min(rounds, (held if phase < held else period) - phase)

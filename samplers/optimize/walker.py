@@ -82,8 +82,6 @@ class Records:
         """It also clears the rounding that the walker's running energy has gathered."""
         walker = self._walker
         walker.energies[NOW] = energy_of(self._landscape, walker.current)
-        is_new, self._record = (
-            walker.energies[LOWEST] < self._record - 1e-6,
-            walker.energies[LOWEST],
-        )
+        is_new = walker.energies[LOWEST] < self._record - 1e-6
+        self._record = walker.energies[LOWEST]
         return Report(steps, walker.lowest if is_new else None)

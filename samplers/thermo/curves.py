@@ -93,6 +93,7 @@ def peaks(spectrum: Spectrum, coldest: float, hottest: float) -> list[Peak]:
                 [m[np.abs(m[:, 0] - place).argmin()] if len(m) else (grid[0], 0) for m in maxima]
             )
             nearest[:, 0] = np.exp(nearest[:, 0])
-            (temperature, height), errors = nearest[0].tolist(), jackknife_error(nearest).tolist()
+            temperature, height = nearest[0].tolist()
+            errors = jackknife_error(nearest).tolist()
             found.append(Peak(name, temperature, errors[0], height, errors[1]))
     return found

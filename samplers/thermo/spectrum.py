@@ -45,7 +45,8 @@ class Histogram(NamedTuple):
     def on_levels(self, energies: np.ndarray) -> "Histogram":
         """The same histogram on more levels."""
         places = np.searchsorted(energies, self.energies)
-        log_scale, squares = np.full(len(energies), -np.inf), np.zeros(len(energies))
+        log_scale = np.full(len(energies), -np.inf)
+        squares = np.zeros(len(energies))
         sums = np.zeros((len(self.norms), len(energies), MOMENTS))
         log_scale[places], sums[:, places], squares[places] = (
             self.log_scale,

@@ -37,7 +37,8 @@ def _pack(present: np.ndarray) -> np.ndarray:
 def new_box(dimension: int) -> Box:
     """The box of a lattice."""
     width, rows = (8, 8) if dimension == 3 else (21, 3)
-    inside, firsts = (1 << width * rows) - 1, sum(1 << width * row for row in range(rows))
+    inside = (1 << width * rows) - 1
+    firsts = sum(1 << width * row for row in range(rows))
     masks = np.array([inside, inside ^ firsts, inside ^ firsts << width - 1], np.uint64).view(
         np.int64
     )

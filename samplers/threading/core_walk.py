@@ -50,7 +50,8 @@ class _Core(NamedTuple):
 def _rate(box: Box, threader: Threader, core: Any) -> tuple[int, int]:
     """A core's pairs of neighbours, and the sites that it lacks for the threader's rivals."""
     east, north, above = forward(box, core)
-    pairs, lacks = count_bits(core & east) + count_bits(core & north) + count_bits(core & above), 0
+    pairs = count_bits(core & east) + count_bits(core & north) + count_bits(core & above)
+    lacks = 0
     for kind in range(2):
         own = (core ^ (kind - 1)) & box.inside
         once, twice = beside(box, own ^ box.inside)
@@ -81,11 +82,9 @@ def _cool(
     box: Box, threader: Threader, core: _Core, wanted: int, nodes: int, rng: np.ndarray
 ) -> tuple[int, int, int]:
     """Grow a core and cool it. Return the depth of a chain or -1, the steps, and the most pairs."""
-    bits, n, moves = (
-        filled(load8(core.bits, 0), 0),
-        len(threader.kinds),
-        _MOVES_PER_H * len(core.sites),
-    )
+    bits = filled(load8(core.bits, 0), 0)
+    n = len(threader.kinds)
+    moves = _MOVES_PER_H * len(core.sites)
     for k, parity in enumerate(core.parities):
         core.sites[k] = _free_site(box, core, bits, parity, True, rng)
         bits = bits | only(bits, core.sites[k])
@@ -96,10 +95,8 @@ def _cool(
         site = _free_site(box, core, rest, core.parities[k], below(rng, 4) > 0, rng)
         trial = rest | only(bits, site)
         pairs, lacks = _rate(box, threader, trial)
-        rating, beta = (
-            min(pairs, wanted) - _LACK_COST * lacks,
-            _BETAS[0] + (_BETAS[1] - _BETAS[0]) * steps / moves,
-        )
+        rating = min(pairs, wanted) - _LACK_COST * lacks
+        beta = _BETAS[0] + (_BETAS[1] - _BETAS[0]) * steps / moves
         if not passes(rng, beta * (value - rating)):
             continue
         bits, value, core.sites[k], most = trial, rating, site, max(most, pairs * (lacks == 0))
@@ -127,15 +124,15 @@ def threading(
 ) -> Iterator[Fold]:
     """Coolings toward cores that would beat `record[0]`. Yields after each."""
     kinds, dimension = protein.kinds, protein.lattice.dimension
-    box, threader, bonds = new_box(dimension), new_threader(kinds), int(kinds[1:] @ kinds[:-1])
+    box = new_box(dimension)
+    threader = new_threader(kinds)
+    bonds = int(kinds[1:] @ kinds[:-1])
     parities, room = np.flatnonzero(kinds) % 2, aligned_zeros((2, LANES), np.int64)
     core = _Core(np.zeros_like(parities), parities, room[0], room[1], np.zeros(65521, np.int64))
-    best, nodes, highest, choice = (
-        Fold(0, "F" * (protein.n - 1)),
-        float(_FIRST_NODES),
-        0,
-        numpy_generator(rng),
-    )
+    best = Fold(0, "F" * (protein.n - 1))
+    nodes = float(_FIRST_NODES)
+    highest = 0
+    choice = numpy_generator(rng)
     while not budget.is_spent():
         # Take the next step, or go straight for the goal, or for any level between.
         least, top = max(record[0], best.score) + 1, min(goal, highest + 1)

@@ -32,7 +32,8 @@ def new_threader(kinds: np.ndarray) -> Threader:
     """For a sequence."""
     n = len(kinds)
     h_sides, p_sides = (np.convolve(each, [1, 0, 1], "same") for each in (kinds, 1 - kinds))
-    rivals, sorts = np.zeros((8, n + 1), np.int64), ((1 - kinds) * h_sides, kinds * p_sides)
+    rivals = np.zeros((8, n + 1), np.int64)
+    sorts = ((1 - kinds) * h_sides, kinds * p_sides)
     for row, (sides, least, parity) in zip(rivals, product(sorts, (1, 2), (0, 1)), strict=True):
         members = np.flatnonzero((sides >= least) & (np.arange(n) % 2 == parity))
         row[: len(members) + 1] = len(members), *members

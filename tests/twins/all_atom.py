@@ -49,10 +49,8 @@ def terms(topology, parameters, places):
     )
     kinds, charges, groups = zip(*topology.entries, strict=True)
     sizes, tensions = zip(*(parameters["types"][kind] for kind in kinds), strict=True)
-    screening, share = (
-        parameters["electrostatics"]["inverse_dielectric"],
-        parameters["hydrogen_bonds"]["dipole_share"],
-    )
+    screening = parameters["electrostatics"]["inverse_dielectric"]
+    share = parameters["hydrogen_bonds"]["dipole_share"]
     found = {"lennard_jones": 0, "electrostatics": 0}
     found["hydrogen_bonds"] = (1 - share) * correction(
         topology, places, parameters["hydrogen_bonds"]

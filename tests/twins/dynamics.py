@@ -23,7 +23,8 @@ def proposals(chain, dimension):
             options = [{k: plus(anchor, u)} for u in units if plus(anchor, u) != chain[k]]
         elif crank:
             j = crank[0]
-            arm, shaft = plus(chain[j], chain[j - 1], -1), plus(chain[j + 1], chain[j], -1)
+            arm = plus(chain[j], chain[j - 1], -1)
+            shaft = plus(chain[j + 1], chain[j], -1)
             arms = [
                 u
                 for u in units
