@@ -26,7 +26,8 @@ def rebuild(source: Store, folder: Path = FOLDER) -> int:
     with (target := Store(folder)).editing() as manifest:
         for path in paths:
             name = path.relative_to(source.root).as_posix()
-            manifest[name] = target.place(Path(shutil.copy(path, folder / WORK)), name)
+            copy = shutil.copy(path, folder / WORK / f"{len(manifest)}.parquet")
+            manifest[name] = target.place(Path(copy), name)
     shutil.rmtree(folder / WORK)
     return size
 

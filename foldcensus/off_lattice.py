@@ -13,8 +13,8 @@ from workers.evolution_job import EvolutionJob
 from workers.off_lattice_tasks import minimize_run, multicanonical_run
 from workers.runs import Request, StoredRun, estimated_seconds
 
-DEFAULT_METHOD, ALL_ATOM_METHOD = "basin-hopping", "basin-annealing"
-_ALL_ATOM_STEPS = 10**6
+DEFAULT_METHOD = "basin-hopping"
+_ALL_ATOM_STEPS = 500_000
 _SPELLINGS = {"tunneling": "tunnelling", "tunneling-exp": "tunnelling-exp"}
 
 
@@ -44,13 +44,15 @@ def minimize_request(
         model, sequence = _read_chain(sequence, model, dimension)
     n = len(sequence)
     default = DEFAULT_METHOD if all_atom is None else ALL_ATOM_METHOD
-    method = read_choice((_SPELLINGS | {"auto": default}).get(method, method), METHODS, "method")
+    method = read_choice(
+        (_SPELLINGS | {"auto": DEFAULT_METHOD}).get(method, method), METHODS, "method"
+    )
     usual = min(20_000 * n * n, 3 * 10**7) if all_atom is None else _ALL_ATOM_STEPS
     parameters = read_search_budget(target, steps, time_limit, usual) | dict(all_atom or {})
     parameters |= {"dimension": dimension, "settings": check_settings(method, settings or {})}
     per_pair = 6e-10 if method in ("basin-hopping", "genetic") else 1e-10
     seconds = estimated_seconds(
-        parameters, 2e-7 + per_pair * n * n if all_atom is None else 2e-6 * n
+        parameters, 2e-7 + per_pair * n * n if all_atom is None else 4e-6 * n
     )
     job = EvolutionJob if method == "evolution" else None
     names = "minimize", method, None, model, sequence

@@ -94,6 +94,21 @@ def test_the_surface_equals_biotites():
     assert ours.sum() == pytest.approx(theirs.sum(), rel=0.02) and np.abs(ours - theirs).max() < 4
 
 
+def test_solvation_gives_the_measured_transfer_energies():
+    # Fauchere and Pliska (1983): log10 of the partition between octanol and water, less glycine's.
+    measured = {"A": 0.31, "V": 1.22, "L": 1.7, "I": 1.8, "F": 1.79, "W": 2.25, "M": 1.23}
+    measured |= {"Y": 0.96, "P": 0.72, "C": 1.54, "T": 0.26, "S": -0.04, "N": -0.6, "Q": -0.22}
+
+    def solvation(letter):
+        protein, rng = new_protein(new_topology(f"G{letter}G", FIELD), FIELD), stream(0)
+        areas = [new_walker(protein, rng).current.reshape(4, -1)[3] for _ in range(30)]
+        return np.mean(areas, axis=0)[: protein.atoms] @ protein.tensions
+
+    ours = np.array(list(map(solvation, measured))) - solvation("G")
+    theirs = 1.364 * np.array(list(measured.values()))
+    assert ours @ theirs / (theirs @ theirs) == pytest.approx(1, abs=0.15)
+
+
 def test_random_starts_differ_and_have_no_clash():
     topology, rng = new_topology(TRP_CAGE, FIELD), stream(0)
     protein = new_protein(topology, FIELD)
@@ -149,7 +164,7 @@ def test_the_optimisers_take_it_unchanged(method):
 
 
 def test_a_polyalanine_folds_into_helix():
-    found = foldcensus.minimize("A10G5A10", model="pff01", steps=1e6, output="a.pdb")
+    found = foldcensus.minimize("A10G5A10", model="pff01", steps=3e5, output="a.pdb")
     atoms = PDBFile.read("a.pdb").get_structure(model=1)
     phi, psi, _ = np.degrees(struc.dihedral_backbone(atoms))
     assert found["helical_residues"] == ((abs(phi + 65) < 35) & (abs(psi + 42) < 35)).sum() > 11

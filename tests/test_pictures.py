@@ -37,7 +37,7 @@ def test_a_picture_has_the_core_and_its_contacts(reference_catalog, cli):
     assert cli("show", row["sequence"], "--catalog", reference_catalog).code == 0
     red, green, blue = imread("conformation.png")[..., :3].reshape(-1, 3).T
     assert ((red > blue + 0.2) & (blue > green)).sum() > 1000 < (blue > red + 0.15).sum()
-    cli("show", "HHHH", "--catalog", reference_catalog).refused("no hp structure")
+    cli("show", "PPPP", "--catalog", reference_catalog).refused("no hp structure")
     cli("show", "HPPH", "FRB", "--output", "a.gif").refused(".png")
 
 

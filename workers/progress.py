@@ -6,6 +6,7 @@ import time
 _LINE_SECONDS = 15.0
 _BAR_SECONDS = 0.2
 _BAR_WIDTH = 24
+_SECONDS_FOR_A_PACE = 0.5  # Over less work than this, the pace is that of starting up.
 
 
 def duration(seconds: float) -> str:
@@ -33,7 +34,7 @@ class Progress:
 
     def time_left(self, seconds_left: float) -> float | None:
         """The wall time that this much estimated work will take; None until there is a pace."""
-        if not self._done:
+        if self._done <= min(_SECONDS_FOR_A_PACE, seconds_left / 100):
             return None
         # The pace is that at the last finished task; those now running have used the time since.
         pace = (self._advanced - self._start) / self._done

@@ -53,6 +53,7 @@ def _check_ranges(content: dict[str, Any]) -> None:
                 )
     sizes = {f"types.{kind}": size for kind, (size, _) in content["types"].items()}
     sizes |= {f"backbone.{name}": value for name, value in content["backbone"].items()}
+    sizes |= {f"proline.{name}": abs(value) for name, value in content["proline"].items()}
     sizes |= {
         f"hydrogen_bonds.{k}": min(v)
         for k, v in content["hydrogen_bonds"].items()

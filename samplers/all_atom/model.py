@@ -12,7 +12,7 @@ from samplers.all_atom.protein import (
     structure_of,
     with_couplings,
 )
-from samplers.all_atom.topology import Parameters, Topology
+from samplers.all_atom.topology import PSI, Parameters, Topology
 from samplers.geometry import centroid, fitted_rmsd, minus, point, put, torsion, turned, unit
 from samplers.optimize import landscape
 from samplers.optimize.landscape import implements
@@ -25,6 +25,9 @@ _HOPELESS, _HOPELESS_KT = 30.0, 20.0  # a rise in the pair terms that no surface
 _CLASH = 2.0  # in Lennard-Jones energy
 _FEWEST_SWEEPS, _MOST_SWEEPS = 3, 100  # of a random start
 _ROUGH_SWEEPS, _FULL_SWEEPS = 15, 60  # of a relaxation
+_REGIONS = np.radians([[-63, -42], [-120, 135], [-70, 145]])  # helix, strand and polyproline
+_SPREAD = 0.05  # of a half turn
+_LONGEST_STRETCH = 12  # dihedrals
 _QUENCH = 0.2, 0.01  # its temperatures
 
 
@@ -49,7 +52,7 @@ def _turn(protein: Protein, structure: np.ndarray, k: int, angle: float) -> None
 def _angle(protein: Protein, structure: np.ndarray, k: int) -> float:
     """Dihedral k, up to a constant."""
     row, stride = protein.dihedrals[k], protein.stride
-    a = point(structure, stride, protein.frames[row[1], 1])
+    a = point(structure, stride, protein.frames[row[0], 0])
     d = point(structure, stride, row[2])
     return torsion(a, point(structure, stride, row[0]), point(structure, stride, row[1]), d)
 
@@ -129,11 +132,30 @@ def _randomise(protein: Protein, structure: np.ndarray, rng: np.ndarray) -> None
             return
 
 
+@inline
+def _main_angle(protein: Protein, structure: np.ndarray, k: int) -> float:
+    """Dihedral k as phi or psi. Those at the chain's ends are measured on H and O."""
+    row, stride = protein.dihedrals[k], protein.stride
+    if row[4] == PSI:  # O lies opposite the next N.
+        return _angle(protein, structure, k) + math.pi
+    a, b = point(structure, stride, protein.frames[row[0], 0]), point(structure, stride, row[0])
+    c = point(structure, stride, protein.frames[row[1], 1])
+    return torsion(a, b, point(structure, stride, row[1]), c)
+
+
 @implements(Protein, landscape.perturb)
 def _perturb(protein: Protein, structure: np.ndarray, rng: np.ndarray) -> None:
+    """Draw a few dihedrals anew, or put a stretch of residues in one Ramachandran region."""
+    region = below(rng, len(_REGIONS) + 1)
+    is_random = region == len(_REGIONS)
+    count = 1 + below(rng, 3 if is_random else _LONGEST_STRETCH)
     place = below(rng, len(protein.main_chain))
-    for k in protein.main_chain[place : place + 1 + below(rng, 3)]:
-        _turn(protein, structure, k, math.pi * centred(rng))
+    for k in protein.main_chain[place : place + count]:
+        angle = math.pi * centred(rng)
+        if not is_random:
+            wanted = _REGIONS[region, protein.dihedrals[k, 4]] + _SPREAD * angle
+            angle = wanted - _main_angle(protein, structure, k)
+        _turn(protein, structure, k, angle)
 
 
 @implements(Protein, landscape.splice)

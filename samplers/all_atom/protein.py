@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from enumerator.vectors import aligned_copy, aligned_zeros
-from samplers.all_atom.sphere import cap_masks
+from samplers.all_atom.sphere import free_points
 from samplers.all_atom.topology import CHI, PHI, PSI, Parameters, Topology
 from samplers.optimize.landscape import Scales
 from samplers.reals import LANES, padded
@@ -36,8 +36,9 @@ class Protein(NamedTuple):
     strength: float
     reaches: np.ndarray  # the radii with the probe's
     tensions: np.ndarray
-    frames: np.ndarray  # [atom]: two others that never move against it
-    caps: np.ndarray
+    frames: np.ndarray  # [atom]: its parent, and another atom that is rigid with those two
+    patches: np.ndarray  # as `free_points` gives them
+    first_patches: np.ndarray
     start: np.ndarray  # a structure to start from, or nothing
     extended: np.ndarray
     weights: np.ndarray  # The rest is room to work.
@@ -59,21 +60,27 @@ def varying_pairs(topology: Topology) -> np.ndarray:
 
 
 def couplings(topology: Topology, parameters: Parameters) -> tuple[np.ndarray, np.ndarray]:
-    """[i, j]: the factor of 1 / r among the main chain's dipoles, and among all other charges."""
+    """[i, j]: the factor of 1 / r among the main chain's dipoles, and with any other charge.
+
+    Two peptide groups that share a CA cannot form a hydrogen bond, and do not count.
+    """
     _, charges, groups = map(np.array, zip(*topology.entries, strict=True))
     table, is_main = parameters["electrostatics"], np.isin(groups, _MAIN_GROUPS)
     screening = np.pad(table["inverse_dielectric"], (1, 0))[groups[:, None], groups]
     factors = table["coulomb"] * np.outer(charges, charges) * screening * varying_pairs(topology)
     both_main = np.outer(is_main, is_main)
-    return parameters["hydrogen_bonds"]["dipole_share"] * factors * both_main, factors * ~both_main
+    peptides = topology.residues - (groups == _MAIN_GROUPS[0])  # An NH goes with the CO before it.
+    is_bond = both_main & (np.abs(peptides[:, None] - peptides) >= 2)
+    return parameters["hydrogen_bonds"]["dipole_share"] * factors * is_bond, factors * ~both_main
 
 
 def _frames(topology: Topology) -> np.ndarray:
+    """The first atom has no parent: a hydrogen stands in."""
     parents = topology.parents
     frames = np.column_stack([parents, parents[parents]])
-    hydrogen, alpha = 1, topology.find("CA")[0]
-    frames[parents == 0, 1] = hydrogen
-    frames[0], frames[hydrogen] = (alpha, hydrogen), (0, alpha)
+    frames[parents == 0, 1] = topology.find("CA")[0]
+    frames[parents[1:], 1] = np.arange(1, len(parents))  # With a child, all its bonds are rigid.
+    frames[0, 0] = 1
     return frames
 
 
@@ -113,6 +120,8 @@ def new_protein(
         sizes / 2 + parameters["solvation"]["probe"], (0, stride - n), constant_values=_FAR
     )
     donors, acceptors = (np.column_stack(list(map(topology.find, pair))) for pair in ("NH", "CO"))
+    frames, varies = _frames(topology), varying_pairs(topology)
+    patches, first_patches = free_points(topology.extended, reaches[:n], frames, varies)
     scales = Scales(
         length=4 * stride,
         freedoms=len(dihedrals),
@@ -141,9 +150,10 @@ def new_protein(
         ),
         strength=float((1 - bonds["dipole_share"]) * bonds["strength"]),
         reaches=aligned_copy(reaches, np.float64),
-        tensions=tensions,
-        frames=_frames(topology),
-        caps=cap_masks(),
+        tensions=tensions * parameters["solvation"]["unit"],
+        frames=frames,
+        patches=patches,
+        first_patches=first_patches,
         start=np.zeros(0) if start is None else structure_of(stride, start),
         extended=structure_of(stride, topology.extended),
         weights=aligned_zeros((stride,), np.float64),
@@ -152,5 +162,5 @@ def new_protein(
         pair=np.zeros((2, 9 * len(topology.sequence))),
         spare=aligned_zeros((4 * stride,), np.float64),
     )
-    sixths = np.outer(sizes, sizes) ** 3 * varying_pairs(topology)
+    sixths = np.outer(sizes, sizes) ** 3 * varies
     return with_couplings(protein, sixths, np.add(*couplings(topology, parameters)))

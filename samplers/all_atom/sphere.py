@@ -1,31 +1,45 @@
-"""Points on a sphere, and which of them each cap covers (after Le Grand and Merz)."""
+"""The points from which each atom's accessible area is counted.
 
-from functools import cache
+They are fixed in the atom's own axes, so those that a rigid neighbour covers are left out once.
+"""
 
 import numpy as np
 
 from enumerator.vectors import aligned_copy
+from samplers.reals import LANES, padded
 
-POINTS, GRID, LEVELS = 256, 32, 32
-# A turn by no special angle. Bonded atoms would otherwise lie on the edges of the grid's cells,
-# where rounding would decide their cell.
-TILT = np.linalg.qr(np.array([[0.83, 0.31, -0.47], [-0.29, 0.91, 0.37], [0.53, -0.19, 0.77]]))[0]
+POINTS = 1024
 
 
-@cache
-def cap_masks() -> np.ndarray:
-    """[side, u, v, level]: the points, as bits, that a cap covers.
-
-    Its direction is scaled to |x| + |y| + |z| = 1. Then x and y fall in cells u and v, `side` is
-    the sign of z, and the cosine of the cap's radius falls in `level`. All three run from -1 to 1.
-    """
+def _even_points() -> np.ndarray:
+    """[point, axis], on a golden spiral."""
     k = np.arange(POINTS) + 0.5
     height, turn = 1 - 2 * k / POINTS, np.pi * (1 + 5**0.5) * k
     ring = np.sqrt(1 - height**2)
-    points = np.array([ring * np.cos(turn), ring * np.sin(turn), height])
-    cells, levels = ((np.arange(count) + 0.5) * 2 / count - 1 for count in (GRID, LEVELS))
-    side, x, y = np.meshgrid([1, -1], cells, cells, indexing="ij")
-    directions = np.stack([x, y, side * np.maximum(1 - np.abs(x) - np.abs(y), 0.5 / GRID)], -1)
-    cosines = directions @ points / np.linalg.norm(directions, axis=-1, keepdims=True)
-    covered = cosines[..., None, :] > levels[:, None]
-    return aligned_copy(np.packbits(covered, axis=-1).view(np.int64), np.int64)
+    return np.column_stack([ring * np.cos(turn), ring * np.sin(turn), height])
+
+
+def _patches(points: np.ndarray) -> list[np.ndarray]:
+    """Each [axis, lane], of points that lie together and so tend to be covered together."""
+    if len(points) <= LANES:
+        return [np.pad(points.T, ((0, 0), (0, LANES - len(points))), constant_values=np.nan)]
+    points = points[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    half = padded(len(points) // 2)
+    return _patches(points[:half]) + _patches(points[half:])
+
+
+def free_points(
+    places: np.ndarray, reaches: np.ndarray, frames: np.ndarray, varies: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """[patch, axis, lane] with NaN in unused lanes; and where each atom's patches begin."""
+    points, patches, starts = _even_points(), [], [0]
+    for k, frame in enumerate(frames):
+        toward, other = places[frame] - places[k]
+        normal = np.cross(toward, other)
+        axes = np.array([toward, normal, np.cross(toward, normal)])
+        axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+        rigid = ~varies[[k, *frame]].any(axis=0) & (np.arange(len(places)) != k)
+        apart = places[k] + reaches[k] * (points @ axes)[:, None] - places[rigid]
+        patches += _patches(points[(np.linalg.norm(apart, axis=2) > reaches[rigid]).all(axis=1)])
+        starts.append(len(patches))
+    return aligned_copy(np.array(patches), np.float64), np.array(starts)

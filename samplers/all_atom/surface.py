@@ -10,12 +10,12 @@ import numpy as np
 from enumerator.bits import lowest_bit, popcount, without_lowest
 from enumerator.jit import hot, inline
 from samplers.all_atom.protein import Protein
-from samplers.all_atom.sphere import GRID, LEVELS, POINTS, TILT
-from samplers.geometry import Point, along, cross, minus, point, unit
-from samplers.reals import LANES, lanes_below, load, root, size_of, store
+from samplers.all_atom.sphere import POINTS
+from samplers.geometry import Point, cross, minus, point, unit
+from samplers.reals import LANES, copies, lanes_below, load, size_of, store
 
 _U = np.uint64
-_ALMOST_ONE = 1 - 1e-9
+_ALL_LANES = (1 << LANES) - 1
 
 
 @inline
@@ -23,12 +23,7 @@ def _axes(protein: Protein, structure: np.ndarray, k: int) -> tuple[Point, Point
     here, stride = point(structure, protein.stride, k), protein.stride
     a = unit(minus(point(structure, stride, protein.frames[k, 0]), here))
     b = unit(cross(a, minus(point(structure, stride, protein.frames[k, 1]), here)))
-    c, zero = cross(a, b), (0.0, 0.0, 0.0)
-    return (
-        along(along(along(zero, TILT[0, 0], a), TILT[0, 1], b), TILT[0, 2], c),
-        along(along(along(zero, TILT[1, 0], a), TILT[1, 1], b), TILT[1, 2], c),
-        along(along(along(zero, TILT[2, 0], a), TILT[2, 1], b), TILT[2, 2], c),
-    )
+    return a, b, cross(a, b)
 
 
 @inline
@@ -66,27 +61,23 @@ def area(protein: Protein, structure: np.ndarray, k: int) -> float:
         dx = load(near[0], block) - x
         dy = load(near[1], block) - y
         dz = load(near[2], block) - z
-        u, v = dx * a[0] + dy * a[1] + dz * a[2], dx * b[0] + dy * b[1] + dz * b[2]
-        w, other = dx * c[0] + dy * c[1] + dz * c[2], load(near[3], block)
-        squared = dx * dx + dy * dy + dz * dz + 1e-20
-        scale = _ALMOST_ONE / (size_of(u) + size_of(v) + size_of(w) + 1e-20)
-        store(near[0], block, (u * scale + 1) * (GRID / 2))
-        store(near[1], block, (v * scale + 1) * (GRID / 2))
-        store(near[2], block, w)
-        cosine = (squared + own * own - other * other) / (2 * own * root(squared))
-        store(near[3], block, (cosine + 1) * (LEVELS / 2))
-    first = second = third = fourth = 0
-    for j in range(count):
-        level = int(near[3, j])
-        if _U(level) < _U(LEVELS):
-            cap = protein.caps[
-                _U(near[2, j] < 0), _U(int(near[0, j])), _U(int(near[1, j])), _U(level)
-            ]
-            first |= cap[0]
-            second |= cap[1]
-            third |= cap[2]
-            fourth |= cap[3]
-        elif level < 0:  # The other sphere holds this one whole.
-            return 0.0
-    covered = popcount(first) + popcount(second) + popcount(third) + popcount(fourth)
-    return float(4 * math.pi * own * own * (POINTS - covered) / POINTS)
+        other = load(near[3], block)
+        store(near[0], block, dx * a[0] + dy * a[1] + dz * a[2])
+        store(near[1], block, dx * b[0] + dy * b[1] + dz * b[2])
+        store(near[2], block, dx * c[0] + dy * c[1] + dz * c[2])
+        # A point is outside the other sphere if its product with that offset is below this.
+        store(near[3], block, (dx * dx + dy * dy + dz * dz + own * own - other * other) / (2 * own))
+    exposed = j = 0
+    for patch in range(protein.first_patches[k], protein.first_patches[k + 1]):
+        u = load(protein.patches, 3 * patch)
+        v = load(protein.patches, 3 * patch + 1)
+        w = load(protein.patches, 3 * patch + 2)
+        free = _ALL_LANES
+        for _ in range(count):  # It begins with the atom that finished off the patch before.
+            height = u * near[0, _U(j)] + v * near[1, _U(j)] + w * near[2, _U(j)]
+            free &= lanes_below(height, copies(near[3, _U(j)]))
+            if not free:
+                break
+            j = j + 1 if j + 1 < count else 0
+        exposed += popcount(free)
+    return float(4 * math.pi * own * own * exposed / POINTS)

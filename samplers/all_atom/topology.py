@@ -10,7 +10,7 @@ from enumerator.errors import InputError
 from enumerator.sequence import AMINO_ACIDS
 
 try:
-    from biotite.structure import dihedral, info
+    from biotite.structure import info
 except ImportError:
     raise InputError(
         "the all-atom model needs Biotite: in the clone, run pip install '.[all-atom]'"
@@ -60,10 +60,19 @@ def _placed(
 
 
 def _frame(n: np.ndarray, ca: np.ndarray, c: np.ndarray) -> np.ndarray:
-    """Three axes as rows; the first runs from CA to N, which keeps proline's ring closed."""
+    """Three axes as rows."""
     first, normal = n - ca, np.cross(n - ca, c - ca)
     axes = np.array([first, np.cross(normal, first), normal])
     return np.asarray(axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+
+def _closed_ring(
+    n: np.ndarray, ca: np.ndarray, c: np.ndarray, cb: np.ndarray, ring: Parameters
+) -> dict[str, np.ndarray]:
+    """Proline's CD, in the peptide's plane; and its CG, puckered to lie a bond from that."""
+    cd = _placed(c, ca, n, ring["n_cd"], ring["ca_n_cd"], ring["phi"] + 180)
+    tries = [_placed(n, ca, cb, ring["c_c"], ring["ca_cb_cg"], chi) for chi in range(60)]
+    return {"CD": cd, "CG": min(tries, key=lambda cg: abs(np.linalg.norm(cg - cd) - ring["c_c"]))}
 
 
 @cache
@@ -81,6 +90,7 @@ class _Builder:
     def __init__(self, sequence: str, parameters: Parameters) -> None:
         self.sequence = sequence
         self.shape = parameters["backbone"]
+        self.ring = parameters["proline"]
         self.table = parameters["atoms"]
         self.atoms: list[tuple[str, int, int, Any, np.ndarray]] = []
         self.dihedrals: list[list[int]] = []
@@ -121,23 +131,20 @@ class _Builder:
             table["last"] if is_last else {}
         )
         ideal = _component(name)[0]
-        phi = (
-            np.degrees(dihedral(*(ideal[k] for k in ("CD", "N", "CA", "C")))) + 180
-            if is_ring
-            else _EXTENDED[0]
-        )
-        c = _placed(carbon, n, ca, shape["ca_c"], shape["n_ca_c"], float(phi))
+        phi = self.ring["phi"] if is_ring else _EXTENDED[0]
+        c = _placed(carbon, n, ca, shape["ca_c"], shape["n_ca_c"], phi)
         nitrogen = self.add("N", before, n)
         twists = {"H2": 60, "H3": -60} | ({} if is_ring else {"H1": 0, "H2": 120, "H3": -120})
         for atom, twist in (twists if is_first else {} if is_ring else {"H": 180}).items():
             angle = _TETRAHEDRAL if is_first else shape["ca_n_h"]
-            self.add(atom, nitrogen, _placed(c, ca, n, shape["n_h"], angle, float(phi) + twist))
+            self.add(atom, nitrogen, _placed(c, ca, n, shape["n_h"], angle, phi + twist))
         alpha = self.add("CA", nitrogen, ca)
         if not is_ring:
             self.dihedrals.append([nitrogen, alpha, alpha + 1, -1, PHI])
         turn = _frame(ideal["N"], ideal["CA"], ideal["C"]).T @ _frame(n, ca, c)
         if name != "GLY":
             places = {atom: ca + (place - ideal["CA"]) @ turn for atom, place in ideal.items()}
+            places |= _closed_ring(n, ca, c, places["CB"], self.ring) if is_ring else {}
             self.side_chain(alpha, "CB", places, table[name].keys() - {"N"})
         last = self.add("C", alpha, c)
         self.dihedrals.append([alpha, last, last + 1, -1, PSI])

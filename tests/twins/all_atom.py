@@ -43,6 +43,11 @@ def areas(places, reaches):
     return np.array(found)
 
 
+def peptide(topology, atom):
+    """The number of the peptide bond that a main-chain N, H, C or O belongs to."""
+    return topology.residues[atom] + (topology.names[atom] in "CO")
+
+
 def terms(topology, parameters, places):
     other = turned_by(
         topology, places, np.random.default_rng(0).uniform(1, 2, len(topology.dihedrals))
@@ -66,9 +71,11 @@ def terms(topology, parameters, places):
                 332.0637 * charges[i] * charges[j] * screening[groups[i] - 1][groups[j] - 1] / r
             )
             is_main = max(groups[i], groups[j]) <= 2
-            found["hydrogen_bonds" if is_main else "electrostatics"] += coulomb * (
-                share if is_main else 1
-            )
+            if not is_main:
+                found["electrostatics"] += coulomb
+            elif abs(peptide(topology, i) - peptide(topology, j)) > 1:
+                found["hydrogen_bonds"] += share * coulomb
     partners = [topology.parents[k] if kind in ("H", "HM") else k for k, kind in enumerate(kinds)]
     found["solvation"] = areas(places, np.array(sizes) / 2 + 1.4) @ np.array(tensions)[partners]
+    found["solvation"] /= 4184
     return found
