@@ -43,7 +43,6 @@ def minimize_request(
         read_choice(model, (*ab.MODELS, ALL_ATOM), "model")
         model, sequence = _read_chain(sequence, model, dimension)
     n = len(sequence)
-    default = DEFAULT_METHOD if all_atom is None else ALL_ATOM_METHOD
     method = read_choice(
         (_SPELLINGS | {"auto": DEFAULT_METHOD}).get(method, method), METHODS, "method"
     )

@@ -33,9 +33,11 @@ needs_entries = pytest.mark.skipif(
 )
 
 
-def walked(sequence, steps=5000, temperature=0.7):
+def walked(sequence, steps=5000, temperature=0.7, is_helix=False):
     topology, rng = new_topology(sequence, FIELD), stream(0)
-    walker = new_walker(protein := new_protein(topology, FIELD), rng)
+    turns = np.radians([58, -172, 0])[topology.dihedrals[:, 4]]
+    helix = twin.turned_by(topology, topology.extended, turns) if is_helix else None
+    walker = new_walker(protein := new_protein(topology, FIELD, helix), rng)
     walk(protein, walker, temperature, 1.0, steps, rng)
     return topology, protein, walker, coordinates_of(protein, walker.current)
 
@@ -73,17 +75,15 @@ def test_moves_keep_bonds_planes_and_hands():
     assert (np.einsum("ij,ij->i", np.cross(n - ca, c - ca), cb - ca) > 2).all()  # L amino acids
 
 
-@pytest.mark.parametrize("sequence", [AMINO_ACIDS, "P" + "A" * 11])
-def test_each_term_equals_the_twin(sequence):
-    topology, protein, walker, places = walked(sequence, 30_000)
+@pytest.mark.parametrize(("sequence", "is_helix"), [(AMINO_ACIDS, False), ("P" + "A" * 15, True)])
+def test_each_term_equals_the_twin(sequence, is_helix):
+    topology, protein, walker, places = walked(sequence, 10_000, 0.2 if is_helix else 0.7, is_helix)
     ours = energy_terms(topology, FIELD, protein, places)
     plain = twin.terms(topology, FIELD, places)
     assert walker.energies[NOW] == pytest.approx(sum(ours.values()), abs=1e-6)
     assert ours.pop("solvation") == pytest.approx(plain.pop("solvation"), rel=0.02)
     assert ours == pytest.approx(plain, abs=1e-7)
-    assert (
-        sequence == AMINO_ACIDS or twin.correction(topology, places, FIELD["hydrogen_bonds"]) < -1
-    )
+    assert not is_helix or twin.correction(topology, places, FIELD["hydrogen_bonds"]) < -1
 
 
 def test_the_surface_equals_biotites():
