@@ -69,7 +69,7 @@ def analyse(
         protein = new_protein(topology, field)
         polish(protein, relaxed := structure_of(protein.stride, places), stream(seed))
         places = coordinates_of(protein, relaxed)
-    names = {"sequence": topology.sequence, "model": structures.ALL_ATOM}
+    names: dict[str, Any] = {"sequence": topology.sequence, "model": structures.ALL_ATOM}
     result = names | all_atom.describe(topology, field, places, target)
     if output is not None:
         structures.write(

@@ -16,6 +16,7 @@ from enumerator.errors import InputError
 from foldcensus.api.census import census_jobs
 from foldcensus.inputs.sequences import Entry, read_sequences
 from foldcensus.inputs.text import read_text
+from foldcensus.plan import Plan
 from foldcensus.planners import PLANNERS, plan_each, sequences_of
 from workers.job import Job
 from workers.runs_job import jobs_for
@@ -102,7 +103,7 @@ def _jobs(
     calls = _combinations(command, entry)
     if command == "census":
         return [job for call in calls for job in census_jobs(store, **call)]
-    plans = []
+    plans: list[Plan[Any]] = []
     for call in calls:
         call |= {key: folder / call[key] for key in _PATHS if key in call}
         entries = (

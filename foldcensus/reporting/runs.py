@@ -40,9 +40,8 @@ def _curves(store: Store, request: dict[str, Any]) -> thermo_rows.Rows:
     if request["lattice"] is None:
         source, between = Source(pool_runs(runs).spectrum()), options["between"]
     else:
-        protein = read_protein(
-            *(request[k] for k in ("sequence", "model", "lattice")), options.get("energies")
-        )
+        sequence, model, lattice = (request[k] for k in ("sequence", "model", "lattice"))
+        protein = read_protein(sequence, model, lattice, options.get("energies"))
         between = np.array([0.1, 1.5]) * protein.contact
         sampled = options["temperature"]
         if sampled is not None:  # One temperature tells only of those near it.
@@ -52,7 +51,9 @@ def _curves(store: Store, request: dict[str, Any]) -> thermo_rows.Rows:
             source = dynamics_source(plan.read([runs]), protein.model, [])
         else:
             source = Source(pool_runs(runs).spectrum())
-    return thermo_rows.curve_rows(source, np.unique(np.linspace(*between, 60)).tolist())
+    return thermo_rows.curve_rows(
+        source, np.unique(np.linspace(between[0], between[1], 60)).tolist()
+    )
 
 
 def _label(request: dict[str, Any]) -> str:

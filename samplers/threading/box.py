@@ -39,19 +39,14 @@ def new_box(dimension: int) -> Box:
     width, rows = (8, 8) if dimension == 3 else (21, 3)
     inside = (1 << width * rows) - 1
     firsts = sum(1 << width * row for row in range(rows))
-    masks = np.array([inside, inside ^ firsts, inside ^ firsts << width - 1], np.uint64).view(
-        np.int64
-    )
+    masks = np.array([inside, inside ^ firsts, inside ^ firsts << width - 1], np.uint64)
+    inside, not_first, not_last = masks.view(np.int64).tolist()
     places = np.indices(_SHAPES[dimension])[:dimension]
     walls = np.minimum(places, places[:, ::-1, ::-1, ::-1]).min(axis=0)
     offsets = places - np.reshape(_SHAPES[dimension][:dimension], (-1, 1, 1, 1)) / 2 + 0.5
     regions = places.sum(0) % 2 == 0, places.sum(0) % 2 == 1, walls > 0, np.abs(offsets).max(0) <= 1
-    return Box(
-        width,
-        0 if dimension == 3 else 42,
-        *masks.tolist(),
-        aligned_copy(np.array(list(map(_pack, regions))), np.int64),
-    )
+    packed = aligned_copy(np.array(list(map(_pack, regions))), np.int64)
+    return Box(width, 0 if dimension == 3 else 42, inside, not_first, not_last, packed)
 
 
 def places_of(sets: np.ndarray, dimension: int) -> list[list[int]]:

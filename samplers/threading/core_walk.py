@@ -136,9 +136,8 @@ def threading(
     while not budget.is_spent():
         # Take the next step, or go straight for the goal, or for any level between.
         least, top = max(record[0], best.score) + 1, min(goal, highest + 1)
-        level = max(
-            least, choice.choice([least, top, top, choice.integers(min(least, top), top + 1)])
-        )
+        between = int(choice.integers(min(least, top), top + 1))
+        level = max(least, choice.choice([least, top, top, between]))
         depth, steps, pairs = _cool(box, threader, core, int(level) + bonds, int(nodes), rng)
         budget.charge(steps)
         highest, nodes = max(highest, pairs - bonds), min(1.01 * nodes, _MOST_NODES)
