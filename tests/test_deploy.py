@@ -8,8 +8,7 @@ from pathlib import Path
 
 import kubernetes_validate
 import yaml
-from ray.autoscaler._private.local.config import prepare_local
-from ray.autoscaler._private.util import validate_config
+from ray.autoscaler._private.util import prepare_config, validate_config
 
 import foldcensus
 from tests.cluster import free_port
@@ -57,8 +56,7 @@ def test_the_slurm_script_checkpoints_requeues_and_resumes(campaign_contents):
 def test_the_launcher_file_fits_rays_schema():
     config = yaml.safe_load((DEPLOY / "ssh-hosts.yaml").read_text())
     assert config["auth_mode"] == "token"
-    prepared = prepare_local(config)
-    validate_config(prepared[0] if isinstance(prepared, tuple) else prepared)
+    validate_config(prepare_config(config))
 
 
 def test_the_kubernetes_objects_and_pods_fit_their_schemas():

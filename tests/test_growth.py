@@ -144,6 +144,10 @@ def test_500_monomers_overflow_nothing(cli):
 def test_fold_finds_the_exact_ground_state(method, lattice, model, sequence):
     if method in ("rosenbluth", "perm"):  # They need 1e7 steps and more for a unique fold.
         sequence = sequence[:10]
+    if method == "threading" and model != "hp":
+        with pytest.raises(foldcensus.InputError, match="takes hp"):
+            foldcensus.fold(sequence, method, model=model)
+        return
     lowest = foldcensus.exact(sequence, lattice=lattice, model=model)["e_min"]
     result = foldcensus.fold(
         sequence, method, lattice=lattice, model=model, target=lowest, steps=2e7

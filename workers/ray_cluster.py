@@ -18,7 +18,7 @@ from enumerator.errors import InputError
 from workers import sentinel
 from workers.interrupts import Interrupts
 
-_LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
+LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _DEFAULTS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray ships the working folder to every worker
@@ -59,7 +59,7 @@ def is_loopback(address: str) -> bool:
 @contextmanager
 def settings(loopback: bool) -> Iterator[None]:
     """Our defaults for Ray's switches, for this process and its children, for a while."""
-    defaults = _DEFAULTS | ({_LOOPBACK_ONLY: "0"} if loopback else {})
+    defaults = _DEFAULTS | ({LOOPBACK_ONLY: "0"} if loopback else {})
     added = {name: value for name, value in defaults.items() if name not in os.environ}
     from ray._private import ray_constants
 
@@ -69,7 +69,7 @@ def settings(loopback: bool) -> Iterator[None]:
             stack.callback(os.environ.pop, name, None)
         # Ray reads these two when it is imported, which may have been long ago.
         for variable, constant in (
-            (_LOOPBACK_ONLY, "ENABLE_RAY_CLUSTER"),
+            (LOOPBACK_ONLY, "ENABLE_RAY_CLUSTER"),
             ("RAY_ENABLE_UV_RUN_RUNTIME_ENV",) * 2,
         ):
             if variable in added:

@@ -3,7 +3,8 @@
 import logging
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import ray
@@ -57,6 +58,18 @@ def _stored(place: int, shared: Shared) -> Any:
     return shared.handle
 
 
+@contextmanager
+def _naming_a_lost_head() -> Iterator[None]:
+    """Ray reports the death of the node that we are on as a broken connection."""
+    try:
+        yield
+    except OSError:
+        time.sleep(0.5)  # Its processes die one by one.
+        if head_answers():
+            raise
+        raise CheckError(sentinel.MESSAGE) from None
+
+
 class RayEngine(Engine):
     """Needs a connection to Ray. With a `limit`, at most that many tasks run at once.
 
@@ -72,6 +85,7 @@ class RayEngine(Engine):
         self._cpus = self._silences = 0
         self._counted = -_RECOUNT_SECONDS
 
+    @_naming_a_lost_head()
     def capacity(self) -> int:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:  # Nodes come and go.
             self._recount()
@@ -95,6 +109,7 @@ class RayEngine(Engine):
         if not self._cpus and (before or is_first):
             log.warning("the cluster has no worker; waiting for a node to join")
 
+    @_naming_a_lost_head()
     def submit(self, task: Task) -> None:
         shared = [_stored(k, a) for k, a in enumerate(task.arguments) if isinstance(a, Shared)]
         own = [None if isinstance(argument, Shared) else argument for argument in task.arguments]
@@ -105,6 +120,7 @@ class RayEngine(Engine):
             )
         self._running[remote.remote(build(), payload, *shared)] = task
 
+    @_naming_a_lost_head()
     def wait(self, timeout: float) -> list[Outcome]:
         ready, others = ray.wait(list(self._running), timeout=timeout)
         if ready and others:
@@ -113,7 +129,7 @@ class RayEngine(Engine):
 
     def cancel(self) -> None:
         """Stop the tasks in flight, which a cluster that lives on would otherwise finish."""
-        for reference in self._running if not self._silences else ():
+        for reference in self._running if self._running and head_answers() else ():
             ray.cancel(reference, force=True)
         self._running.clear()
 

@@ -5,7 +5,8 @@ import logging
 import os
 import socket
 import time
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
@@ -30,15 +31,20 @@ def _only_the_jobs_server() -> Any:
     start = services.start_ray_process
 
     def narrowed(command: list[str], kind: str, *arguments: Any, **options: Any) -> Any:
-        extra = ["--modules-to-load=JobHead,NodeHead", "--disable-frontend"] * (kind == "dashboard")
+        extra = ["--modules-to-load=JobHead,NodeHead"] * (kind == "dashboard")
         return start(command + extra, kind, *arguments, **options)
 
     return patch.object(services, "start_ray_process", narrowed)
 
 
-def _on_loopback() -> Any:
-    """Ray's own switch for loopback allows one node only, so give it the address instead."""
-    return patch("ray._private.services.get_node_ip_address", lambda *_: "127.0.0.1")
+@contextmanager
+def _on_loopback() -> Iterator[None]:
+    """Ray's own switch for loopback allows one node only, so only its child processes get that."""
+    with (
+        patch("ray._private.services.get_node_ip_address", lambda *_: "127.0.0.1"),
+        patch.dict(os.environ, {ray_cluster.LOOPBACK_ONLY: "0"}),
+    ):
+        yield
 
 
 def _arguments(address: str | None, port: int, jobs: bool, temp_dir: str | None) -> list[str]:
@@ -64,9 +70,8 @@ def serve(
         raise InputError("a node needs a token: unset RAY_AUTH_MODE")
     if jobs:
         require_jobs_support()
-    arguments = _arguments(address, port, jobs, temp_dir) + [f"--node-ip-address={host}"] * bool(
-        host
-    )
+    arguments = _arguments(address, port, jobs, temp_dir)
+    arguments += [f"--node-ip-address={host}"] * bool(host)
     cpus = resources.local_cpus() if cpus is None else cpus
     store = min(
         ray_cluster.STORE_BYTES_PER_WORKER * max(cpus, 2), int(resources.local_memory() / 4)
@@ -78,6 +83,8 @@ def serve(
         if host and ray_cluster.is_loopback(f"{host}:{port}"):
             stack.enter_context(_on_loopback())
         stack.enter_context(_only_the_jobs_server() if jobs else ray_cluster.without_api_server())
+        # Ray Client would be one more way in, on a fixed port.
+        stack.enter_context(patch("ray._private.node.Node.start_ray_client_server"))
         stack.enter_context(ray_cluster.owning_children())
         from ray._private.authentication.authentication_token_setup import (
             ensure_token_if_auth_enabled,
