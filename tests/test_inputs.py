@@ -13,6 +13,7 @@ import foldcensus
 from enumerator.conformation import canonical, sites_of
 from enumerator.sequence import read_sequence
 from foldcensus.inputs.sequences import read_sequences
+from tests.support import finish, start
 
 EXPECTED = [("a", "HPPH"), ("b", "HPHPPH")]
 TABLE = "id,sequence\na,HPPH\nb,HPHPPH\n"
@@ -85,6 +86,7 @@ def test_amino_acids_are_translated_only_on_request(cli):
         b"Sequences,\n,\n" + TABLE.replace("\nb", "\n,\n\nb").encode(),
         b'My "best, folds\n\nnote; Sequence ;"Name"\n1;HPPH;a\n2; HPHPPH ;b\n',
         b"a,HPPH\nb,HPHPPH",
+        f"```csv\n{TABLE}```\n".encode(),
         b"; comment\n>a the first\nHPPH\n\n>b\nHPH\nPPH*\n",
     ],
 )
@@ -110,6 +112,12 @@ def test_a_bad_file_is_named_before_anything_runs(content, words, cli):
     Path("in.csv").write_bytes(content.encode("latin-1"))
     cli("fold", "in.csv").refused("in.csv", *words)
     assert not Path("foldcensus-catalog").exists()
+
+
+def test_an_id_survives_an_ascii_locale():
+    Path("in.csv").write_text("id,sequence\nzo\u00eb,HPPH\n", encoding="utf-8")
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "zo\u00eb" in finish(start("score", "in.csv", "FRB", env=plain, encoding="utf-8"))[0]
 
 
 def test_a_batch_keeps_its_ids_on_ray(cli):

@@ -9,9 +9,12 @@ from foldcensus.cli.output import check_target, is_table, print_result, print_ro
 from foldcensus.inputs.sequences import is_file_name
 
 _ROWS = {"density": "density", "kinetics": "times"}  # Any other has one row for each sequence.
+_BRIEF = ("id", "converged")
 
 
 def _print_batch(command: str, results: list[dict[str, Any]], style: o.Style) -> None:
+    if style == o.Style.TABLE and command in _ROWS:  # All the facts would not fit on each row.
+        results = [{k: v for k, v in r.items() if k in (*_BRIEF, _ROWS[command])} for r in results]
     if style != o.Style.JSON:
         results = [
             {k: v for k, v in result.items() if not is_table(v) and k != "coordinates"} | row

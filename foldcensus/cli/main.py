@@ -1,5 +1,6 @@
 """The `foldcensus` program: its commands, and how errors become exit codes."""
 
+import io
 import logging
 import os
 import signal
@@ -93,6 +94,8 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The entry point."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # An id may have letters that the locale lacks.
+        sys.stdout.reconfigure(encoding="utf-8")
     log = logging.getLogger("foldcensus")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

@@ -1,12 +1,14 @@
 """Text files, as editors and spreadsheets save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from enumerator.errors import InputError
 from foldcensus.arguments import PathLike
 
 LARGEST_BYTES = 64 << 20
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # left over from Markdown
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,4 +45,5 @@ def read_text(path: PathLike) -> str:
         raise InputError(
             f"{path}, line {line}: this is not UTF-8 or UTF-16; save it as UTF-8"
         ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return _FENCE.sub("", text)

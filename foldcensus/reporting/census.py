@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from enumerator.conformation import sites_of
 from foldcensus.plots.figure import Rows, column, panels
@@ -38,7 +39,7 @@ def _by_length(summaries: Rows, name: str) -> list[dict[str, Any]]:
 
 def _distributions(ask: Ask, keys: list[tuple[str, str, int]]) -> Figure | None:
     kinds = (
-        (_DESIGNABILITIES, "designability", "conformations with at least that"),
+        (_DESIGNABILITIES, "designability", "conformations at or above it"),
         (_DEGENERACIES, "degeneracy, in bins that double", "sequences"),
     )
     found = [({key[2]: ask(query, *key) for key in keys}, labels) for query, *labels in kinds]
@@ -52,6 +53,8 @@ def _distributions(ask: Ask, keys: list[tuple[str, str, int]]) -> Figure | None:
                 column(rows, "x"), column(rows, "y"), ".-", lw=1, label=f"n = {n}" * bool(rows)
             )
         panel.set(xlabel=across, ylabel=up, xscale="linear" if across == "designability" else "log")
+        if across == "designability":
+            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         panel.legend(frameon=False)
     return figure
 
