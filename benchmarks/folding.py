@@ -46,7 +46,7 @@ def main() -> None:
             each, bound = seconds / max(count, 1), "" if count else "> "
             cells.append(f"{method}: {bound}{each:.3g} s a hit ({count} hits, lowest {lowest})")
             if first:
-                cells.append(f"gain {bound}{each / first:.0f}")
+                cells.append(f"gain {bound}{each / first:.3g}")
             elif count and method == options.methods[0]:
                 first = each
         print(f"{name:8}", "; ".join(cells), flush=True)

@@ -21,7 +21,7 @@ METHODS = ("auto", "guided", "threading", *_MOVING, *CANONICAL, *MULTICANONICAL)
 # The share of `auto`'s steps that each method gets, by dimension.
 _SHARES = {
     3: {"guided": 1, "threading": 6, "replica-exchange": 1},
-    2: {"guided": 1, "threading": 1, "replica-exchange": 2},
+    2: {"guided": 1, "threading": 1, "replica-exchange": 6},
 }
 
 

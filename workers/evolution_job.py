@@ -63,11 +63,8 @@ class EvolutionJob(Job):
             return
         (state, arrays), best = saved, self._best
         self._server.restore(arrays)
-        best.energy, best.structure, best.budget.spent = (
-            state["energy"],
-            arrays.get("best"),
-            state["steps"],
-        )
+        best.energy, best.structure = state["energy"], arrays.get("best")
+        best.budget.spent = state["steps"]
         if best.budget.seconds is not None:
             best.budget.seconds -= state["seconds"]
         self._issued, self._cpu_seconds = self._server.merged, state["cpu_seconds"]

@@ -45,9 +45,8 @@ def crossing(
             sixth = load(pairs, 2 * block) * inverse * inverse * inverse
             steric = steric + weight * sixth * (sixth - 2)
             charged = charged + weight * load(pairs, 2 * block + 1) * root(inverse)
-            overlaps = lanes_below(squared, reach * size_of(reach)) & lanes_below(
-                copies(0.0), weight
-            )
+            overlaps = lanes_below(squared, reach * size_of(reach))
+            overlaps &= lanes_below(copies(0.0), weight)
             protein.stale[block] |= overlaps
             meets |= overlaps
         protein.stale[i // LANES] |= (meets != 0) << (i % LANES)
@@ -78,12 +77,10 @@ def bond_correction(protein: Protein, structure: np.ndarray) -> float:
             nh = unit(minus(h, point(structure, stride, protein.donors[k, 0])))
             alpha = _degrees(inner(nh, unit(minus(o, h))))
             if alpha < switches[1, 0] + _WIDTHS * switches[1, 1]:
-                beta = _degrees(
-                    inner(nh, unit(minus(point(structure, stride, protein.acceptors[j, 0]), o)))
-                )
-                both = _switch(
-                    protein, 3, math.hypot(alpha / switches[4, 0], beta / switches[4, 1])
-                )
+                oc = unit(minus(point(structure, stride, protein.acceptors[j, 0]), o))
+                beta = _degrees(inner(nh, oc))
+                skew = math.hypot(alpha / switches[4, 0], beta / switches[4, 1])
+                both = _switch(protein, 3, skew)
                 angles = _switch(protein, 1, alpha) * _switch(protein, 2, beta) * both * both
                 bonds += _switch(protein, 0, math.sqrt(squared_distance(h, o))) * angles
     return protein.strength * bonds
@@ -123,8 +120,7 @@ def energy_change(
     for block, stale in enumerate(protein.stale):
         while stale:
             k, stale = LANES * block + lowest_bit(stale), without_lowest(stale)
-            trial[3 * protein.stride + k] = area(protein, trial, k)
-            change += protein.tensions[k] * (
-                trial[3 * protein.stride + k] - structure[3 * protein.stride + k]
-            )
+            place = 3 * protein.stride + k
+            trial[place] = area(protein, trial, k)
+            change += protein.tensions[k] * (trial[place] - structure[place])
     return change

@@ -40,12 +40,8 @@ def _turn(protein: Protein, structure: np.ndarray, k: int, angle: float) -> None
     cosine = math.cos(angle)
     sine = math.sin(angle)
     for atom in range(row[2], row[3]):
-        put(
-            structure,
-            stride,
-            atom,
-            turned(point(structure, stride, atom), centre, axis, cosine, sine),
-        )
+        place = turned(point(structure, stride, atom), centre, axis, cosine, sine)
+        put(structure, stride, atom, place)
 
 
 @inline
@@ -80,12 +76,8 @@ def _move(
     _turn(protein, trial, first, angle)
     if last != first:
         is_plane = dihedrals[first, 1] != dihedrals[last, 0]
-        _turn(
-            protein,
-            trial,
-            last,
-            0.2 * size * centred(rng) - angle if is_plane else size * centred(rng),
-        )
+        second = 0.2 * size * centred(rng) - angle if is_plane else size * centred(rng)
+        _turn(protein, trial, last, second)
     start, rigid, stop = dihedrals[first, 2], dihedrals[last, 2], dihedrals[last, 3]
     hopeless = _HOPELESS + _HOPELESS_KT * temperature
     return energy_change(protein, structure, trial, start, rigid, stop, hopeless)

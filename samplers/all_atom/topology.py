@@ -24,6 +24,13 @@ PHI, PSI, CHI = range(3)
 _STIFF = {("CG", "ND2"), ("CD", "NE2"), ("NE", "CZ"), ("CZ", "NH1"), ("CZ", "NH2")}
 _EXTENDED = -120.0, 130.0
 _TETRAHEDRAL = 109.5
+# Those on N, with their dihedrals less phi; by whether the residue is the first, and is proline.
+_HYDROGENS: dict[tuple[bool, bool], dict[str, int]] = {
+    (False, False): {"H": 180},
+    (False, True): {},
+    (True, False): {"H2": 120, "H3": -120, "H1": 0},
+    (True, True): {"H2": 60, "H3": -60},
+}
 Parameters = Mapping[str, Any]
 
 
@@ -127,15 +134,15 @@ class _Builder:
         is_last = self.residue == len(self.sequence) - 1
         is_ring = name == "PRO"
         self.entries = table["main"] | table[name]
-        self.entries |= (table["first_PRO" if is_ring else "first"] if is_first else {}) | (
-            table["last"] if is_last else {}
-        )
+        if is_first:
+            self.entries |= table["first_PRO" if is_ring else "first"]
+        if is_last:
+            self.entries |= table["last"]
         ideal = _component(name)[0]
         phi = self.ring["phi"] if is_ring else _EXTENDED[0]
         c = _placed(carbon, n, ca, shape["ca_c"], shape["n_ca_c"], phi)
         nitrogen = self.add("N", before, n)
-        twists = {"H2": 60, "H3": -60} | ({} if is_ring else {"H1": 0, "H2": 120, "H3": -120})
-        for atom, twist in (twists if is_first else {} if is_ring else {"H": 180}).items():
+        for atom, twist in _HYDROGENS[is_first, is_ring].items():
             angle = _TETRAHEDRAL if is_first else shape["ca_n_h"]
             self.add(atom, nitrogen, _placed(c, ca, n, shape["n_h"], angle, phi + twist))
         alpha = self.add("CA", nitrogen, ca)

@@ -16,6 +16,7 @@ _REPLICAS = 5
 _COLDEST, _HOTTEST = 0.28, 0.5  # in units of the strongest contact
 _STEPS_PER_MONOMER = 20  # between exchanges
 _CHUNK = 1 << 17
+_FIRST_TURNS, _GROWTH = 25_000, 1.2  # All replicas can get stuck, so they start afresh.
 
 
 @hot
@@ -55,13 +56,17 @@ def replica_exchange(
 ) -> Iterator[Fold]:
     """Yields the best fold after each short stretch. `temperature` is that of the coldest."""
     walk = new_walk(protein)
-    turn = 0
     steps = _STEPS_PER_MONOMER * max(protein.n, 100)
     coldest = temperature * protein.model.scale if temperature else _COLDEST * protein.unit
     betas = 1 / np.geomspace(coldest, coldest * _HOTTEST / _COLDEST, _REPLICAS)
-    replicas = np.tile(walk.sites, (_REPLICAS, 1))
-    scores = np.full(_REPLICAS, walk.scores[SCORE])
-    while not budget.is_spent():
-        for chunk in budget.chunks(steps, _CHUNK):
-            turn = temper(walk, replicas, scores, betas, turn, chunk, rng)
-        yield Fold(int(walk.scores[BEST]), moves_in(walk, walk.best_sites))
+    start, start_score = walk.sites.copy(), walk.scores[SCORE]
+    turns = float(_FIRST_TURNS)
+    while True:
+        replicas, scores = np.tile(start, (_REPLICAS, 1)), np.full(_REPLICAS, start_score)
+        turn, turns = 0, _GROWTH * turns
+        while turn < turns:
+            if budget.is_spent():
+                return
+            for chunk in budget.chunks(steps, _CHUNK):
+                turn = temper(walk, replicas, scores, betas, turn, chunk, rng)
+            yield Fold(int(walk.scores[BEST]), moves_in(walk, walk.best_sites))
