@@ -1,9 +1,12 @@
 """`show` and `report`."""
 
+import base64
+import hashlib
 import os
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -57,33 +60,37 @@ def test_the_report_is_self_contained(page):
     assert text.count("Thermodynamic curves") == 5 and text.count("<script>") == 1
 
 
-def browse(page, milliseconds, *options):
+def browse(page, *options):
     flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
-    flags += [
-        "--disable-component-update",
-        "--disable-sync",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-    ]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0) + [f"--user-data-dir={page.parent / 'profile'}"]
-    flags += [
-        "--window-size=1200,1600",
-        f"--virtual-time-budget={milliseconds}",
-        "--enable-logging=stderr",
-    ]
-    return subprocess.run(
-        [BROWSER, *flags, *options, page.as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-        check=True,
-    )
+    flags += ["--disable-component-update", "--disable-sync", "--enable-logging=stderr"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1200,1600"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    flags += [f"--user-data-dir={tempfile.mkdtemp(dir=page.parent)}"]
+    command = [BROWSER, *flags, *options, page.as_uri()]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+
+
+# Under virtual time Chromium's screenshots can wait for a frame for ever, so the page looks itself.
+PROBE = """
+const view = document.querySelector("canvas[data-chain]");
+view.scrollIntoView();
+const pixels = () => view.getContext("2d").getImageData(0, 0, view.width, view.height).data;
+const early = pixels();
+setTimeout(() => {
+  document.body.dataset.changed = pixels().filter((v, k) => Math.abs(v - early[k]) > 50).length;
+}, 1500);
+"""
 
 
 @pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 def test_in_a_browser_ids_stay_text_and_structures_turn(page):
-    result = browse(page, 100, "--dump-dom")
+    browse(page, "--screenshot=page.png")
+    red, green = imread("page.png")[..., :2].transpose(2, 0, 1)
+    assert (red - green > 0.3).sum() > 1000  # the H beads
+    digest = base64.b64encode(hashlib.sha256(PROBE.encode()).digest()).decode()
+    allowing = page.read_text("utf-8").replace("script-src ", f"script-src 'sha256-{digest}' ", 1)
+    page.write_text(f"{allowing}<script>{PROBE}</script>", "utf-8")
+    result = browse(page, "--virtual-time-budget=2000", "--dump-dom")
     assert "CONSOLE" not in result.stderr
     assert "<td>&lt;b&gt;x</td>" in result.stdout and "<td>=1+1</td>" in result.stdout
-    for name, milliseconds in (("early", 100), ("late", 2000)):
-        browse(page, milliseconds, f"--screenshot={name}.png")
-    assert (np.abs(imread("early.png") - imread("late.png")).max(axis=2) > 0.2).sum() > 3000
+    assert int(re.search(r'data-changed="(\d+)"', result.stdout)[1]) > 3000
