@@ -74,7 +74,11 @@ def browse(page, *options):
 PROBE = """
 const view = document.querySelector("canvas[data-chain]");
 view.scrollIntoView();
-const pixels = () => view.getContext("2d").getImageData(0, 0, view.width, view.height).data;
+function pixels() {
+  const copy = new OffscreenCanvas(view.width, view.height).getContext("2d");
+  copy.drawImage(view, 0, 0);
+  return copy.getImageData(0, 0, view.width, view.height).data;
+}
 const early = pixels();
 setTimeout(() => {
   document.body.dataset.changed = pixels().filter((v, k) => Math.abs(v - early[k]) > 50).length;
