@@ -1,7 +1,7 @@
 """A projection of the census to large clusters: `python -m benchmarks.scaling --n 22`.
 
-It times the plan, a sample of shards, and the coordinator's part of each. The first shard and the
-final writing need too much memory or time to sample, so they are scaled up from shorter chains.
+It times the plan, the contact-free first shard (about 11 GiB at n = 22), a sample of the others,
+and the coordinator's part of each. The final writing is scaled up from a shorter chain.
 """
 
 import argparse
@@ -63,8 +63,7 @@ def main() -> None:
     print(machine())
     _writing_seconds(10)  # compile
     writing = _writing_seconds(16) * 2 ** (n - 16)
-    short, long = map(_first_shard_seconds, (18, 19))
-    longest = long * (long / short) ** (n - 19)
+    longest = _first_shard_seconds(n)
     with tempfile.TemporaryDirectory() as folder:
         job = CensusJob(Store(folder), CUBIC, n, list(CENSUS_MODELS), False)
         planning = cpu_time(job.open)[0]
@@ -74,7 +73,7 @@ def main() -> None:
     merge = np.mean(merging) + _TASK_SECONDS
     total = count * shard + longest
     print(f"{count} shards of {shard:.2f} s; the coordinator takes {1e3 * merge:.1f} ms for each")
-    print(f"plan {planning:.0f} s; scaled up: first shard {longest:.0f} s, writing {writing:.0f} s")
+    print(f"plan {planning:.0f} s, first shard {longest:.0f} s; writing {writing:.0f} s, scaled up")
     for cores in (64, 1024):
         even = max(total / cores + shard, count * merge)
         whole = planning + max(even, longest) + writing
