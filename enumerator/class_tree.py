@@ -16,8 +16,9 @@ from enumerator.bits import power_of_two_above
 from enumerator.contact_sets import Batch
 from enumerator.jit import hot, inline
 from enumerator.lattice import Lattice
+from enumerator.memory import sparse_zeros
 from enumerator.states import LANES
-from enumerator.vectors import absolute, aligned_zeros, equal, greater, load32, store
+from enumerator.vectors import absolute, equal, greater, load32, store
 
 MIN_MONOMERS = 4
 _FINISHED, _BATCH_FULL, _POOL_FULL, _COUNTER_FULL, _STACK_FULL = range(5)
@@ -286,7 +287,7 @@ def _walk(
 
 def _new_pool(capacity: int) -> _Pool:
     return _Pool(
-        cells=aligned_zeros((capacity, LANES), np.int16),
+        cells=sparse_zeros((capacity, LANES), np.int16),
         weights=np.zeros(capacity, np.int64),
         spans=np.zeros(capacity, np.int8),
         rows=np.zeros(capacity, np.int32),

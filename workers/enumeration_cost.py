@@ -26,7 +26,7 @@ class Growth(NamedTuple):
 
 CONTACT_SETS = {"cubic": Growth(1.05e8, 3.9), "square": Growth(4.2e5, 2.35)}
 USUAL_STATE_SHARE = 0.1  # of STATE_BYTES, which are those of the contact-free shard
-STATE_BYTES = {"cubic": Growth(5.5e8, 2.7), "square": Growth(5e6, 2.0)}
+STATE_BYTES = {"cubic": Growth(4.5e8, 3.3), "square": Growth(5e6, 2.0)}
 SECONDS = {
     "cubic": {"sets": Growth(40, 4.0), "hp": Growth(38, 4.9), "mhp": Growth(25, 5.0)},
     "square": {"sets": Growth(0.12, 2.4), "hp": Growth(0.25, 3.0), "mhp": Growth(0.2, 3.0)},
