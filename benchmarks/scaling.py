@@ -1,6 +1,6 @@
 """A projection of the census to large clusters: `python -m benchmarks.scaling --n 22`.
 
-It times the plan, the contact-free first shard (about 11 GiB at n = 22), a sample of the others,
+It times the plan, the contact-free first shard (about 16 GiB at n = 22), a sample of the others,
 and the coordinator's part of each. The final writing is scaled up from a shorter chain.
 """
 
@@ -17,18 +17,27 @@ from enumerator.lattice import CUBIC
 from enumerator.models import CENSUS_MODELS
 from workers import enumeration_cost as cost
 from workers.census_job import CensusJob
-from workers.engine import InlineEngine
+from workers.engine import InlineEngine, Outcome
+from workers.job import Task
 
 _TASK_SECONDS = 1e-3  # for Ray's own part; see `benchmarks.coordinator`
 
 
+def _run(task: Task) -> Outcome:
+    engine = InlineEngine()
+    engine.submit(task)
+    (outcome,) = engine.wait(0)
+    if outcome.error:
+        raise outcome.error
+    return outcome
+
+
 def _timed_tasks(job: CensusJob, every: int) -> tuple[list[float], list[float]]:
     """The workers' and the coordinator's CPU seconds for every so many shards."""
-    engine, working, merging = InlineEngine(), [], []
+    working, merging = [], []
     for number, task in enumerate(iter(job.next_task, None)):
         if number % every == every // 2:
-            engine.submit(task)
-            (outcome,) = engine.wait(0)
+            outcome = _run(task)
             sent, start = pickle.dumps(outcome.result), time.process_time()
             job.accept(task, pickle.loads(sent), outcome.cpu_seconds)
             merging.append(time.process_time() - start)
@@ -39,10 +48,8 @@ def _timed_tasks(job: CensusJob, every: int) -> tuple[list[float], list[float]]:
 def _first_shard_seconds(n: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         job = CensusJob(Store(folder), CUBIC, n, list(CENSUS_MODELS), False)
-        engine = InlineEngine()
         job.open()
-        engine.submit(job.next_task())
-        return engine.wait(0)[0].cpu_seconds
+        return _run(job.next_task()).cpu_seconds
 
 
 def _writing_seconds(n: int) -> float:
