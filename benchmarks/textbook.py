@@ -42,7 +42,7 @@ def _add(table: np.ndarray, low: int, high: int, count: int) -> None:
     table[slot, 2] += count
 
 
-@njit(cache=True)
+@njit
 def _walk(n: int, bits: np.ndarray, table: np.ndarray) -> None:
     side = 2 * n + 3
     steps = (1, -1, side, -side, side * side, -side * side)
@@ -117,7 +117,7 @@ def _scores(words: np.ndarray, k: int, own: tuple[int, ...]) -> tuple[np.int32, 
     return np.int32(hh), np.int32(23 * hh + 10 * hp)
 
 
-@njit(cache=True)
+@njit
 def _scan(words: np.ndarray, weight: np.ndarray, masks: np.ndarray, out: Scan) -> None:
     best, degeneracy = out
     for s in range(len(masks)):
