@@ -183,9 +183,10 @@ def _is_waiting(threader: Threader, t: int, side: int) -> bool:
 
 
 @inline
-def _join_placed(threader: Threader, tables: Tables, depth: int, t: int, cell: int) -> bool:
+def join_placed(threader: Threader, tables: Tables, depth: int, t: int, cell: int) -> bool:
     """Link a new monomer to its placed neighbours: update the tips, and take the bays it needs."""
     now, cells = threader.depths[depth + 1], tables.cells[threader.facts[0].slot]
+    now.supply = threader.depths[depth].supply - threader.monomers[t].supply
     tips, now.bays = get(threader.sets, 3 * depth + _TIPS), threader.depths[depth].bays
     for side in (-1, 1):
         u = t + side
@@ -254,13 +255,31 @@ def _follow_chain(threader: Threader, tables: Tables, depth: int, t: int, side: 
         u += side
 
 
+@inline
+def descend(threader: Threader, tables: Tables, depth: int, t: int, cell: int) -> bool:
+    """Set up the next depth, once monomer t has joined; return False at a dead end."""
+    free = get(threader.sets, 3 * depth + _FREE) & ~only(threader.sets, cell)
+    put(threader.sets, 3 * depth + 3 + _FREE, free)
+    if not _narrow_domains(threader, tables, depth + 1, free):
+        return False
+    for side in (-1, 1):
+        _follow_chain(threader, tables, depth + 1, t, side)
+    return _choose(threader, tables, depth + 1)
+
+
+@inline
+def untried_cells(threader: Threader, depth: int) -> Any:
+    """The cells left for monomer `order[depth]`."""
+    return get(threader.sets, 3 * depth + _UNTRIED)
+
+
 @inner
 def next_threading(threader: Threader, tables: Tables, space: Space) -> int:
     """Put the next threading in `space.sites`; return the symmetries that fix it, or else 0."""
     facts, sets = threader.facts[0], threader.sets
     depth, cells = facts.depth, tables.cells[facts.slot]
     while depth >= 0 and not tick(space.meter, 4):
-        t, untried = threader.order[depth], get(sets, 3 * depth + _UNTRIED)
+        t, untried = threader.order[depth], untried_cells(threader, depth)
         own, before, now = threader.monomers[t], threader.depths[depth], threader.depths[depth + 1]
         if not has_any(untried):
             own.cell, depth = _UNPLACED, depth - 1
@@ -273,18 +292,13 @@ def next_threading(threader: Threader, tables: Tables, space: Space) -> int:
             facts.ticket += 1
             if facts.ticket % facts.parts != facts.part:
                 continue
-        if not _join_placed(threader, tables, depth, t, cell):
+        if not join_placed(threader, tables, depth, t, cell):
             continue
-        now.group, now.supply = before.group & cells[cell, FIXES], before.supply - own.supply
+        now.group = before.group & cells[cell, FIXES]
         if depth == facts.h - 1:
             for u in range(facts.h):
                 space.sites[threader.monomers[u].index] = cells[threader.monomers[u].cell, SITE]
             facts.depth = depth
             return int(now.group)
-        free = get(sets, 3 * depth + _FREE) & ~only(sets, cell)
-        put(sets, 3 * depth + 3 + _FREE, free)
-        if _narrow_domains(threader, tables, depth + 1, free):
-            for side in (-1, 1):
-                _follow_chain(threader, tables, depth + 1, t, side)
-            depth += _choose(threader, tables, depth + 1)
+        depth += descend(threader, tables, depth, t, cell)
     return 0

@@ -21,7 +21,7 @@ MELTED, DEEPEST = range(2)
 # A walk is slowest near the bottom, so it makes most round trips if it stays there most. A level
 # that lies a fraction x of the way from the commonest level to the lowest gets 1 + TILT x^POWER
 # shares.
-TILT, POWER = 30.0, 6.0
+TILT, POWER = 30.0, 4.0
 _MELTED = 1 / 3  # Above this fraction of that way, nothing is left of a fold.
 _STEEPEST = 6.0  # of the log density, for each contact
 _U = np.uint64

@@ -22,9 +22,9 @@ _TRUST = 0.1  # what a step of learning counts for, relative to a step of measur
 _BLOCK_GROWTH = 0.12  # A block has this share of all the steps before it,
 _SHORTEST_BLOCK = 1 << 10  # and at least so many.
 _CHUNK = 1 << 20
-_DEPTH = 3  # Rethreading serves the levels within so many contacts of the deepest seen.
+_DEPTH = 5  # Rethreading serves the levels within so many contacts of the deepest seen.
 # The work of rethreading for each local step: usually, and where it does not pay.
-_RETHREADING_SHARE, _IDLE_SHARE = 0.8, 0.05
+_RETHREADING_SHARE, _IDLE_SHARE = 1.5, 0.05
 _MOST_WORK_FOR_A_CORE = 4e6
 _DESCENTS_WORTH_A_CORE = 2
 _FIRST_WORK = 2e4  # a guess at the work of one call
@@ -135,9 +135,9 @@ class Multicanonical:
         left = STRIDE * (int(steps) // STRIDE)
         while left and not budget.is_spent():
             if rethreader is not None and tally[_SINCE] >= period:
-                rethreader.weigher.work[0] = 0
+                rethreader.weigher.beam.work[0] = 0
                 tally[_ACCEPTED] += rethread(rethreader, room.walk, costs, self._rng)
-                tally[[_CALLS, _WORK, _SINCE]] += 1, rethreader.weigher.work[0], -tally[_SINCE]
+                tally[[_CALLS, _WORK, _SINCE]] += 1, rethreader.weigher.beam.work[0], -tally[_SINCE]
             stretch = left if rethreader is None else min(left, period - int(tally[_SINCE]))
             for chunk in budget.chunks(_CHUNK, stretch):
                 sample(room.walk, weights, room.compass, room.moves, sums, chunk, self._rng)

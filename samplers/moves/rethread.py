@@ -6,10 +6,10 @@ between which a walk must first melt. This move goes straight across.
 
 The core takes some Metropolis steps as a lattice gas, under the walk's own weights. The new core is
 weighed (see `threadings`), which also draws one of its conformations. That is accepted with the new
-weight over the old, in which the current conformation stands for its own skeleton. This is
+weight over the old, for which the current conformation is one of those grown. This is
 configurational-bias Monte Carlo, so detailed balance holds exactly, however noisy the weights are.
 
-A core that cannot be weighed is never entered or left. That depends on the core alone, so it keeps
+A core that is too wide to be weighed is never entered or left. That depends on the core alone, so it keeps
 the balance too.
 """
 
@@ -27,6 +27,9 @@ from foldcensus.samplers.moves.walk import BEST, SCORE, Walk, cell, heading
 LONGEST_RETHREADED_CHAIN = 200  # The grid of `enumerator.cores` holds its tails.
 _TRIALS = 40  # of new cores, for one weighing of the current core
 _GAS_STEPS = 150  # for one trial; about one in a hundred moves a cell
+# A denser core has fewer conformations, so the gas pays this much more for each contact than the
+# walk does. The acceptance pays it back.
+_GAS_TILT = 0.6
 
 
 class Rethreader(NamedTuple):
@@ -92,11 +95,12 @@ def stir(
         after = contacts + gained - lost
         if lost == 0 or not 0 <= after < len(costs):
             continue
-        if passes(rng, costs[after] - costs[contacts] + np.log(gained / lost)):
+        cost = costs[after] - costs[contacts] + _GAS_TILT * (after - contacts)
+        if passes(rng, cost + np.log(gained / lost)):
             space.taken[place(core[k])], space.taken[place(site)] = 0, 1
             core[k], contacts = site, after
     mark(space, core, 0)
-    weigher.work[0] += _GAS_STEPS // 2
+    weigher.beam.work[0] += _GAS_STEPS // 2
     return contacts
 
 
@@ -137,7 +141,7 @@ def rethread(own: Rethreader, walk: Walk, costs: np.ndarray, rng: np.ndarray) ->
 
     `costs` [contacts] is minus the log of a conformation's weight. Where it is infinite, the move
     neither starts nor ends. Only cores of another level are tried: those of the same level are
-    dear to weigh, and mostly within reach of local moves.
+    mostly within reach of local moves.
     """
     weigher, contacts, accepted = own.weigher, walk.scores[SCORE] // own.unit, 0
     if costs[contacts] == np.inf:
@@ -153,7 +157,7 @@ def rethread(own: Rethreader, walk: Walk, costs: np.ndarray, rng: np.ndarray) ->
         if after == contacts:
             continue
         trial_weight = weigh(weigher, own.trial_core, plain(0), rng)
-        if uniform(rng) * weight < trial_weight:
+        if uniform(rng) * weight < trial_weight * np.exp(_GAS_TILT * (after - contacts)):
             weight, contacts, accepted = trial_weight, after, accepted + 1
             _copy(own.trial_core, own.core)
             _copy(weigher.drawn, weigher.current)

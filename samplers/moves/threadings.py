@@ -1,9 +1,9 @@
 """Weighing a core: an unbiased estimate of how many conformations have their H on its sites.
 
 The *core* is the set of all sites that hold an H. A *skeleton* is one way to put the H on those
-sites, in the order of the chain. Every skeleton is listed, by the search of `enumerator.cores`, and
-its P are grown once at random. The mean of that growth's Rosenbluth weight is the number of ways to
-place them, so the sum of the weights estimates the core's conformations.
+sites, in the order of the chain. A sample of the skeletons is taken (see `beam`), and the P of each
+are grown at random. The mean of that growth's Rosenbluth weight is the number of ways to place
+them, so the weights, times the skeletons that each stands for, estimate the core's conformations.
 
 Sites here are those of `enumerator.cores.space`.
 """
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foldcensus.enumerator.cores.meter import ALLOWED, SPENT, new_meter
+from foldcensus.enumerator.cores.meter import new_meter
 from foldcensus.enumerator.cores.roles import IDLE, MAIN, Roles, new_roles
 from foldcensus.enumerator.cores.space import (
     STEPS,
@@ -24,19 +24,20 @@ from foldcensus.enumerator.cores.space import (
     place,
     site_at,
 )
-from foldcensus.enumerator.cores.tables import Tables, new_tables, prepare
+from foldcensus.enumerator.cores.tables import SITE, Tables, new_tables, prepare
 from foldcensus.enumerator.cores.threader import (
     Threader,
     begin_core,
     new_threader,
-    next_threading,
     take_roles,
 )
 from foldcensus.enumerator.kernels.jit import hot, inline, plain
 from foldcensus.samplers.common.rng import below, uniform
+from foldcensus.samplers.moves.beam import Beam, new_beam, sample_skeletons
 
 MOST_H = 64  # A set of the core's cells is one word.
-MOST_WORK = 400_000  # of one listing, which is about 15 ms
+# More of either makes a weight dearer and less noisy, so that more new cores are accepted.
+BEAM_WIDTH, _GROWTHS = 32, 256  # The growths of the P are shared among a core's skeletons.
 _WIDEST = 31  # A cell's code has five bits for each axis.
 _MONOMER, _PARENT, _TARGET = range(3)
 
@@ -47,6 +48,7 @@ class Weigher(NamedTuple):
     tables: Tables
     space: Space
     threader: Threader
+    beam: Beam
     roles: Roles
     is_h: np.ndarray  # [monomer]
     evens: int  # the number of even H
@@ -57,7 +59,6 @@ class Weigher(NamedTuple):
     options: np.ndarray  # scratch space for the sites that a P may take
     current: np.ndarray  # [monomer]: the sites of the walk's conformation
     drawn: np.ndarray  # [monomer]: those of a conformation of the last core, drawn by its weight
-    work: np.ndarray  # [1]: done so far, in units of about one local move
 
 
 def _growth_order(is_h: np.ndarray) -> np.ndarray:
@@ -76,8 +77,9 @@ def new_weigher(dimension: int, is_h: np.ndarray) -> Weigher:
     roles.facts["n"], roles.of_monomer[:n] = n, np.where(is_h, MAIN, IDLE)
     return Weigher(
         new_tables(dimension, MOST_H),
-        new_space(dimension, new_meter(MOST_WORK)),
+        new_space(dimension, new_meter()),
         new_threader(MOST_H),
+        new_beam(int(is_h.sum()), BEAM_WIDTH),
         roles,
         is_h,
         int(is_h[::2].sum()),
@@ -86,7 +88,6 @@ def new_weigher(dimension: int, is_h: np.ndarray) -> Weigher:
         options=np.zeros(2 * dimension, np.int64),
         current=np.zeros(n, np.int64),
         drawn=np.zeros(n, np.int64),
-        work=np.zeros(1, np.int64),
     )
 
 
@@ -147,51 +148,58 @@ def _grow_loops(weigher: Weigher, retraces: bool, rng: np.ndarray) -> float:
         space.taken[place(sites[k])], placed = 1, placed + 1
     for row in range(placed):
         space.taken[place(sites[growth[row, _MONOMER]])] = 0
-    weigher.work[0] += 2 + placed // 2
+    weigher.beam.work[0] += 2 + placed // 2
     return weight
 
 
 @inline
-def _is_current_skeleton(weigher: Weigher, shift: int) -> bool:
-    for k in range(len(weigher.current)):
-        if weigher.is_h[k] and weigher.space.sites[k] != weigher.current[k] + shift:
-            return False
-    return True
+def _hold_current(weigher: Weigher, shift: int) -> None:
+    """Tell the beam which cell each H of the current conformation has."""
+    cells = weigher.tables.cells[0]
+    for t in range(len(weigher.codes)):
+        site, cell = weigher.current[weigher.threader.monomers[t].index] + shift, 0
+        while cells[cell, SITE] != site:
+            cell += 1
+        weigher.beam.held[t] = cell
 
 
 @hot
 def weigh(weigher: Weigher, core: np.ndarray, is_current: int, rng: np.ndarray) -> float:
-    """The sum of the weights of a core's skeletons. One conformation is left in `drawn`.
+    """An estimate of a core's conformations. One of them, drawn by its weight, is left in `drawn`.
 
-    If the core `is_current`, the current conformation stands for its own skeleton. The sum is 0
-    for a core that is too wide, or whose listing takes more than MOST_WORK. The core is moved so
-    that its box starts at the origin, and `drawn` lies on it there.
+    If the core `is_current`, the current conformation is one of those grown. The estimate is 0 for
+    a core that is too wide. The core is moved so that its box starts at the origin, and `drawn`
+    lies on it there.
     """
-    space, tables, threader = weigher.space, weigher.tables, weigher.threader
-    corner = _corner(core)
+    space, tables, threader, beam = weigher.space, weigher.tables, weigher.threader, weigher.beam
+    corner, h = _corner(core), len(core)
     if corner == 0:
         return 0.0
     shift, slot, total = site_at(0, 0, 0) - corner, plain(0), 0.0
-    for k in range(len(core)):
+    for k in range(h):
         core[k] += shift
     _encode(weigher, core)
     prepare(tables, space, slot, weigher.codes, weigher.evens)
-    tables.groups[slot] = 1  # No symmetry is used, so the current skeleton is met as it stands.
-    weigher.work[0] += 8 * len(core)
+    beam.work[0] += 8 * h
     take_roles(threader, weigher.roles, plain(0))
     if not begin_core(threader, tables, slot):
         return 0.0
-    threader.facts[0].parts, space.meter[SPENT] = 1, 0
+    if is_current:
+        _hold_current(weigher, shift)
+    count, held, factor = sample_skeletons(beam, threader, tables, is_current != 0, rng)
+    growths = max(_GROWTHS // max(count, 1), 1)
     mark(space, core, 1)
-    while next_threading(threader, tables, space):
-        retraces = is_current != 0 and _is_current_skeleton(weigher, shift)
-        for k in range(len(weigher.current) if retraces else 0):
+    for row in range(count):
+        for t in range(h):
+            cell = beam.nodes[h & 1, row, t]
+            space.sites[threader.monomers[t].index] = tables.cells[slot, cell, SITE]
+        for k in range(len(weigher.current) if row == held else 0):
             space.sites[k] = weigher.current[k] + shift
-        weight = _grow_loops(weigher, retraces, rng)
-        total += weight
-        if weight > 0 and uniform(rng) * total < weight:  # Each has its share of the chance.
-            for k in range(len(weigher.drawn)):
-                weigher.drawn[k] = space.sites[k]
+        for growth in range(growths):
+            weight = _grow_loops(weigher, row == held and growth == 0, rng)
+            total += weight
+            if weight > 0 and uniform(rng) * total < weight:  # Each has its share of the chance.
+                for k in range(len(weigher.drawn)):
+                    weigher.drawn[k] = space.sites[k]
     mark(space, core, 0)
-    weigher.work[0] += space.meter[SPENT]
-    return 0.0 if space.meter[SPENT] > space.meter[ALLOWED] else total
+    return total * factor / growths

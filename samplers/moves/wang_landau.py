@@ -83,6 +83,6 @@ def advance(problem: Problem, saved: Walker | None, steps: int, rng: np.ndarray)
 
 
 WANG_LANDAU = DensityMethod(
-    wang_landau, _LEARNING_SHARE, advance=advance, objection=length_objection, seconds_per_step=7e-8
+    wang_landau, _LEARNING_SHARE, advance=advance, objection=length_objection, seconds_per_step=1e-7
 )
 SEARCH = FoldMethod(wang_landau_search, objection=length_objection, seconds_per_step=4e-8)

@@ -13,6 +13,7 @@ from foldcensus.enumerator.model.lattice import LATTICES
 from foldcensus.planning.lattice import read_problem
 from foldcensus.samplers.common.grid import site_numbers
 from foldcensus.samplers.common.rng import stream
+from foldcensus.samplers.moves import threadings
 from foldcensus.samplers.moves.multicanonical import Room
 from foldcensus.samplers.moves.rethread import new_rethreader, rethread, stir
 from foldcensus.samplers.moves.threadings import weigh
@@ -23,6 +24,12 @@ from tests.twins import lattice as twin
 pytestmark = pytest.mark.xdist_group("moves")
 CHAINS = {"square": "PHHPPHPHHPH", "cubic": "HPHHPPHH"}
 lattices = pytest.mark.parametrize("lattice", CHAINS)
+
+
+@pytest.fixture(params=[1, 2, threadings.BEAM_WIDTH])
+def _every_beam(request, monkeypatch):
+    """The cores of these short chains have too few skeletons to fill the usual beam."""
+    monkeypatch.setattr(threadings, "BEAM_WIDTH", request.param)
 
 
 @hot
@@ -51,6 +58,7 @@ def as_sites(core):
 
 
 @lattices
+@pytest.mark.usefixtures("_every_beam")
 def test_the_mean_weight_of_a_core_is_the_number_of_its_walks(lattice):
     sequence, rng = CHAINS[lattice], stream(0)
     counts = Counter(core_of(sequence, moves) for moves in all_walks(lattice))
@@ -119,6 +127,7 @@ def rethreaded_without_the_acceptance_rule(room, costs, rng):
 
 
 @lattices
+@pytest.mark.usefixtures("_every_beam")
 def test_it_keeps_an_exact_ensemble(lattice):
     assert agrees(pulls_after(lattice, rethreaded))
 
