@@ -10,10 +10,11 @@ import numpy as np
 
 from foldcensus.enumerator.kernels.jit import hot, inline
 from foldcensus.enumerator.model.problem import Problem
-from foldcensus.samplers.common.bins import Bins
+from foldcensus.samplers.common.bins import Bins, bins_of
 from foldcensus.samplers.common.rng import passes
 from foldcensus.samplers.common.shape import Compass, add_chain
 from foldcensus.samplers.moves.mix import propose
+from foldcensus.samplers.moves.proposals import GAINS, LOSSES, STEPS
 from foldcensus.samplers.moves.walk import SCORE, Walk, heading, settle, try_out
 
 STRIDE = 64  # steps between samples, each of which costs a pass over the chain
@@ -41,13 +42,17 @@ class Weights(NamedTuple):
     # [MELTED, DEEPEST]: the level at which the chain has melted, and the deepest level since it
     # last did
     journey: np.ndarray
+    contact: int  # the score of one; proposals of that change are counted
+    proposals: np.ndarray  # [STEPS ... LOSSES, level]; see `proposals`
 
 
-def new_weights(levels: Bins) -> Weights:
+def new_weights(problem: Problem) -> Weights:
     """Weights for a walk that has visited no level yet."""
+    levels = bins_of(problem)
     entropy, journey = np.full(levels.size, np.nan), np.array([levels.size, levels.size])
     increments, visits, arrivals = np.zeros((3, levels.size))
-    return Weights(levels, entropy, increments, visits, arrivals, journey)
+    proposals = np.zeros((3, levels.size))
+    return Weights(levels, entropy, increments, visits, arrivals, journey, problem.unit, proposals)
 
 
 @inline
@@ -79,6 +84,9 @@ def wander(walk: Walk, weights: Weights, steps: int, rng: np.ndarray) -> np.uint
             if other != level:  # The visits are entered only now, when they come to matter.
                 entropy[level] += stay * weights.increments[level]
                 weights.visits[level] += stay
+                weights.proposals[STEPS, level] += stay
+                weights.proposals[GAINS, level] += change == weights.contact
+                weights.proposals[LOSSES, level] += change == -weights.contact
                 if np.isnan(entropy[other]):
                     entropy[other] = entropy[level]
                 stay, accepted = 0, passes(rng, entropy[other] - entropy[level])
@@ -88,6 +96,7 @@ def wander(walk: Walk, weights: Weights, steps: int, rng: np.ndarray) -> np.uint
         stay += 1
     entropy[level] += stay * weights.increments[level]
     weights.visits[level] += stay
+    weights.proposals[STEPS, level] += stay
     return level
 
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from foldcensus.enumerator.model.problem import Problem
-from foldcensus.samplers.common.bins import bins_of
-from foldcensus.samplers.moves.ensemble import Weights, log_shares, new_weights, wander
+from foldcensus.samplers.moves.ensemble import MELTED, Weights, log_shares, new_weights, wander
+from foldcensus.samplers.moves.proposals import has_equal_contacts, with_proposed_slopes
 from foldcensus.samplers.moves.walk import Walk
 
 ROUND = 1 << 14  # steps between changes of the increment
 _LARGEST_GAIN = 300  # The increment stays between 1 and this, times the levels over the steps.
+# What a level's log density gains on the one above, over the root of the descents that reached it.
+_MARGIN = 1.6
 
 
 class Learning:
@@ -19,10 +21,10 @@ class Learning:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.weights: Weights = new_weights(bins_of(problem))
+        self.weights: Weights = new_weights(problem)
         self.weights.entropy[-self.weights.levels.lowest >> self.weights.levels.shift] = 0
         self.log_density = self.weights.entropy.copy()  # [level]; NaN where it has not been
-        self.steps = 0
+        self.steps, self._has_equal_contacts = 0, has_equal_contacts(problem)
         self._increment, self._shares = 1.0, np.zeros_like(self.log_density)
 
     def take(self, walk: Walk, steps: int, rng: np.ndarray) -> None:
@@ -36,5 +38,21 @@ class Learning:
             self._increment, weights.visits[:] = self._increment / 2, 0
         floor = seen.sum() / self.steps
         self._increment = min(max(self._increment, floor), _LARGEST_GAIN * floor)
-        self._shares = log_shares(self.log_density)[0] + np.log(seen.sum())
+        shares, weights.journey[MELTED] = log_shares(self.log_density)
+        self._shares = shares + np.log(seen.sum())
         weights.entropy[:] = self.log_density - self._shares
+
+    def wary_density(self) -> np.ndarray:
+        """[level]: a log density to make fixed weights from; NaN where the walk has not been.
+
+        A level that the walk seldom finds falls behind in Wang and Landau's sums, by many powers of
+        ten. It then gets far too much weight, and a walk with fixed weights cannot leave it. The
+        proposals err much less, though in the same direction. A margin makes up for that, since
+        too little weight does no harm and is soon corrected.
+        """
+        weights = self.weights
+        if not self._has_equal_contacts:
+            return self.log_density
+        found = with_proposed_slopes(self.log_density, weights.proposals, weights.contact)
+        is_deep = ~np.isnan(found) & (np.arange(len(found)) > weights.journey[MELTED])
+        return np.asarray(found + (is_deep * _MARGIN / np.sqrt(weights.arrivals + 1)).cumsum())

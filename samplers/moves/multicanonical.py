@@ -80,7 +80,7 @@ class Multicanonical:
 
     def _as_visits(self) -> np.ndarray:
         """The visits and log weights of a run that would have found the learned density."""
-        learned, weights = self._learning.log_density, self._weights
+        learned, weights = self._learning.wary_density(), self._weights
         self._tally[_TRUSTED] = _TRUST * max(self._learning.steps, STRIDE)
         tune(weights, learned, self._room.problem)
         log_shares = learned - weights.entropy

@@ -90,9 +90,9 @@ def pulls_after(lattice, move):
     chances = np.exp(-costs[[contacts for contacts, _ in kinds]]) / len(costs)
     expected, found, changed = defaultdict(float), Counter(), 0
     for each, chance in zip(kinds, chances, strict=True):
-        expected[each] += 4000 * chance
+        expected[each] += 6000 * chance
     room = Room(problem)
-    for k in np.random.default_rng(2).choice(len(walks), 4000, p=chances):
+    for k in np.random.default_rng(2).choice(len(walks), 6000, p=chances):
         room.put(site_numbers(problem, sites_of(walks[k], problem.lattice)), kinds[k][0])
         after = move(room, costs, rng)
         found[kind(after)] += 1
