@@ -17,7 +17,7 @@ from foldcensus.samplers.common.bins import bin_width
 from foldcensus.samplers.registry import DENSITY
 from foldcensus.samplers.thermo.estimate import Estimate, ProvenLevels
 from foldcensus.samplers.thermo.spectrum import Histogram, on_common_levels, pool
-from foldcensus.workers.tasks.density import SHORT_OF_PRECISION, doubts_of
+from foldcensus.workers.tasks.density import DOUBTED, doubts_of
 from foldcensus.workers.tasks.runs import StoredRun
 from foldcensus.workers.tasks.small_budgets import lattice_doubts
 
@@ -102,7 +102,7 @@ def pooled_of(problem: Problem, method: str, temperatures: list[float], results:
     everything = [run for runs in results for run in runs]
     best = best_of(problem, everything)
     histograms = [pool_runs(runs) for runs in results]
-    warnings = run_warnings(everything, "weight_warnings")
+    warnings = []
     spectrum = histograms[0].spectrum()
     if len(histograms) > 1:
         from foldcensus.samplers.thermo.reweighting import reweight
@@ -123,9 +123,10 @@ def pooled_of(problem: Problem, method: str, temperatures: list[float], results:
     estimate = Estimate(
         spectrum, samples, width=bin_width(problem), unsettled=_unsettled(everything)
     )
-    # A precision that was not met says nothing against the levels that have met theirs.
-    stored = [warning for run in everything for warning in run.details["weight_warnings"]]
-    is_doubted = not all(each.startswith(SHORT_OF_PRECISION) for each in stored + warnings)
+    is_doubted = bool(warnings) or any(
+        run.details.get(DOUBTED, run.details["weight_warnings"]) for run in everything
+    )
+    warnings = run_warnings(everything, "weight_warnings") + warnings
     estimate = estimate._replace(is_doubted=is_doubted).with_proven(known)
     seconds = sum(run.cpu_seconds for run in everything)
     return Pooled(problem, method, estimate, best, steps, warnings, cpu_seconds=seconds)

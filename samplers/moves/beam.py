@@ -1,4 +1,4 @@
-"""A random sample of a core's skeletons, in which each has the same, known chance to be.
+"""A random sample of a core's skeletons, with the number that each of them stands for.
 
 The search of `enumerator.cores.threader` is made depth by depth. Where a depth has more nodes than
 the beam is wide, evenly spaced ones are kept, from a random start. So the work is bounded however

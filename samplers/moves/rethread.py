@@ -9,8 +9,8 @@ weighed (see `threadings`), which also draws one of its conformations. That is a
 weight over the old, for which the current conformation is one of those grown. This is
 configurational-bias Monte Carlo, so detailed balance holds exactly, however noisy the weights are.
 
-A core that is too wide to be weighed is never entered or left. That depends on the core alone, so it keeps
-the balance too.
+A core that is too wide to be weighed is never entered or left. That depends on the core alone,
+so it keeps the balance too.
 """
 
 from typing import NamedTuple

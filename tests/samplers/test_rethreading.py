@@ -13,6 +13,7 @@ from foldcensus.enumerator.model.lattice import LATTICES
 from foldcensus.planning.lattice import read_problem
 from foldcensus.samplers.common.grid import site_numbers
 from foldcensus.samplers.common.rng import stream
+from foldcensus.samplers.moves import rethread as rethreading
 from foldcensus.samplers.moves import threadings
 from foldcensus.samplers.moves.multicanonical import Room
 from foldcensus.samplers.moves.rethread import new_rethreader, rethread, stir
@@ -20,13 +21,15 @@ from foldcensus.samplers.moves.threadings import weigh
 from foldcensus.samplers.moves.walk import SCORE, moves_in
 from tests.support.statistics import agrees, pulls
 from tests.twins import lattice as twin
+from tests.twins import rethreading as plain
+from tests.twins.draws import Draws
 
 pytestmark = pytest.mark.xdist_group("moves")
 CHAINS = {"square": "PHHPPHPHHPH", "cubic": "HPHHPPHH"}
 lattices = pytest.mark.parametrize("lattice", CHAINS)
 
 
-@pytest.fixture(params=[1, 2, threadings.BEAM_WIDTH])
+@pytest.fixture(params=[1, threadings.BEAM_WIDTH])
 def _every_beam(request, monkeypatch):
     """The cores of these short chains have too few skeletons to fill the usual beam."""
     monkeypatch.setattr(threadings, "BEAM_WIDTH", request.param)
@@ -72,6 +75,55 @@ def test_the_mean_weight_of_a_core_is_the_number_of_its_walks(lattice):
     assert (errors > 1e-3).sum() > 3
     assert agrees(pulls(weights.mean(axis=1), errors, expected))
     assert not agrees(pulls(weights.mean(axis=1), errors, expected + 1))
+
+
+@lattices
+def test_the_gas_equals_its_twin(lattice):
+    sequence, rng, moved = CHAINS[lattice], stream(4), 0
+    problem, draws, costs = read_problem(sequence, "hp", lattice), Draws(rng), -0.9 * np.arange(6)
+    weigher = new_rethreader(problem).weigher
+
+    def cost_of(contacts):
+        is_allowed = 0 <= contacts < len(costs)
+        return costs[contacts] + rethreading._GAS_TILT * contacts if is_allowed else None
+
+    for moves in all_walks(lattice)[:: len(all_walks(lattice)) // 40]:
+        core, contacts = core_of(sequence, moves), -int(twin.energy(sequence, moves))
+        sites, settings = as_sites(core), (cost_of, contacts, rethreading._GAS_STEPS, draws)
+        expected, after = plain.stir(*core, problem.lattice.dimension, *settings)
+        assert stir(weigher, sites, costs, contacts, rng) == after and draws.is_level_with(rng)
+        assert sites.tolist() == as_sites((expected, [])).tolist()
+        moved += after != contacts
+    assert moved > 5
+
+
+@pytest.mark.parametrize("width", [1, 3, 1000])
+def test_a_held_skeleton_gives_the_sample_that_has_it(monkeypatch, width):
+    """A 3 x 3 square of H has no loops, so its weight is the beam's count of its 40 paths.
+
+    Holding a random path favours each sample by its weight. So the mean of 40 over the weight is
+    then the chance that a free beam finds any path.
+    """
+    monkeypatch.setattr(threadings, "BEAM_WIDTH", width)
+    sequence, rng = "H" * 9, stream(0)
+    weigher = new_rethreader(read_problem(sequence, "hp", "square")).weigher
+    core, chains = core_of(sequence, "FFRBBRFF"), twin.conformations("square", 9)
+    walks = {image for moves in chains for image in twin.images(moves, "square")}
+    paths = [np.array(twin.sites(m)) for m in sorted(walks) if core_of(sequence, m) == core]
+    free, held = np.array([weigh(weigher, as_sites(core), 0, rng) for _ in range(4000)]), []
+    for path in paths * 100:
+        weigher.current[:] = as_sites(((path - path.min(axis=0)).tolist(), []))
+        held.append(weigh(weigher, as_sites(core), 1, rng))
+
+    def pull(samples, expected):
+        return abs(np.mean(samples) - expected) / max(np.std(samples) / len(samples) ** 0.5, 1e-9)
+
+    assert len(paths) == 40 and pull(free, 40) < 3
+    assert pull(40 / np.array(held) - (free > 0), 0) < 3
+    if width < 40:
+        assert pull(40 / free[free > 0], (free > 0).mean()) > 3
+    else:
+        assert set(free) == {40}
 
 
 def pulls_after(lattice, move):

@@ -136,6 +136,9 @@ def test_wang_landau_equals_its_twin(lattice, model):
     weights.journey[:], weights.increments[:] = 0, 0.125
     ensemble.wander(walk, weights, 1500, rng)
     chains = list(plain.wang_landau(plain.straight, entropy, 0.125, 1500))
+    _, gains, losses = weights.proposals.sum(axis=1)
+    assert np.array_equal(weights.proposals[0], weights.visits)
+    assert (gains, losses) == (plain.changes[problem.unit], plain.changes[-problem.unit])
     scores, arrivals, deepest = list(map(plain.score, chains)), Counter(), 0
     for score in scores:
         arrivals.update(range(deepest + 1, score + 1))

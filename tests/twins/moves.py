@@ -4,6 +4,7 @@ A move gives a new chain, or None. Choices are numbered in the order of the latt
 """
 
 import math
+from collections import Counter
 from functools import cache
 from itertools import pairwise
 
@@ -27,6 +28,7 @@ class Mix:
         for k in range(0, len(moves), width):
             self.straight += (plus(self.straight[-1], self.steps[moves[k : k + width]]),)
         self.best, self.bridges = 0, cache(self.bridges)
+        self.changes = Counter()  # of the score, by all proposals
         self.rungs = 1 + max((e[4] for e in self.entries if e[0] == REBRIDGE), default=0)
 
     def touches(self, a, b):
@@ -131,6 +133,8 @@ class Mix:
     def step(self, chain, cost):
         """`cost` is of going from one score to another."""
         new = self.attempt(chain, self.draws.below(len(self.entries)))
+        if new:
+            self.changes[self.score(new) - self.score(chain)] += 1
         if new and self.draws.passes(cost(self.score(chain), self.score(new))):
             self.best = max(self.best, self.score(new))
             return new

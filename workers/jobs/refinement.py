@@ -7,17 +7,22 @@ from typing import Any
 
 from foldcensus.catalog.runs import RunStore
 from foldcensus.errors import CheckError
-from foldcensus.samplers.composed.refinement import Refinement, Round
+from foldcensus.samplers.composed.refinement import (
+    ByFreshRuns,
+    ByWalkers,
+    Refinement,
+    Round,
+    Standing,
+)
 from foldcensus.samplers.protocols.density import DensityMethod
 from foldcensus.samplers.registry import DENSITY
 from foldcensus.samplers.thermo.estimate import ProvenLevels
 from foldcensus.samplers.thermo.spectrum import Histogram
-from foldcensus.samplers.thermo.walkers import Walker
 from foldcensus.workers.cluster.task import Task
 from foldcensus.workers.jobs.checkpoints import Checkpoints, packed, unpacked
 from foldcensus.workers.jobs.job import Estimate, Job
 from foldcensus.workers.tasks.density import (
-    SHORT_OF_PRECISION,
+    DOUBTED,
     Piece,
     ground_of,
     measure_piece,
@@ -39,9 +44,9 @@ class RefinementJob(Job):
     def __init__(self, runs: RunStore, request: RunFamily, number: int) -> None:
         self._runs, self._request, self._number = runs, request, number
         self._method: DensityMethod = DENSITY[request.method].load()
-        self._state = Refinement(
-            problem_of(request), request.parameters["precision"], self._method.advance is not None
-        )
+        kind = ByFreshRuns if self._method.advance is None else ByWalkers
+        self._state: Refinement[Any] = kind(problem_of(request), request.parameters["precision"])
+        self._standing: Standing | None = None
         self._workspace = runs.workspace(f"density-{request.id}-{number}")
         self._checkpoints = Checkpoints(self._workspace)
         self.name = self._title = f"density {request.sequence[:12]}"
@@ -71,8 +76,7 @@ class RefinementJob(Job):
             facts, arrays = saved
             state = self._state = replace(self._state, **facts["state"])
             state.known = ProvenLevels(*facts["known"])
-            state.walkers = unpacked(arrays, "walker", Walker)
-            state.histograms = unpacked(arrays, "round", Histogram)
+            state.kept = unpacked(arrays, "kept", state.KEPT)
             state.estimated = unpacked(arrays, "level", Histogram)
             self._best, self._cpu_seconds, self._seconds, self._is_last = facts["job"]
 
@@ -80,14 +84,14 @@ class RefinementJob(Job):
         state = self._state
         plain = {key: vars(state)[key] for key in ("rounds", "steps", "work", "warnings")}
         own = [self._best, self._cpu_seconds, self._seconds, self._is_last]
-        arrays = packed(state.walkers, "walker") | packed(state.histograms, "round")
-        arrays |= packed(state.estimated, "level")
+        arrays = packed(state.kept, "kept") | packed(state.estimated, "level")
         if state.rounds:
             self._checkpoints.save({"known": state.known, "state": plain, "job": own}, arrays)
 
     def _begin_round(self, steps_per_second: float) -> None:
         state, request, limit = self._state, self._request, self._request.parameters["time_limit"]
-        shortfall = state.shortfall(self._best["energy"])
+        self._standing = state.standing()
+        shortfall = state.shortfall(self._standing, self._best["energy"])
         most = (request.parameters["steps"] or math.inf) - state.steps
         if limit is not None and state.rounds:
             most = min(most, steps_per_second * max(limit - self._seconds, 0))
@@ -97,12 +101,11 @@ class RefinementJob(Job):
         if shortfall <= 1 or self._is_last or is_short:
             return
         self._steps_left = min(max((shortfall - 1) * state.steps, len(pieces) * steps), most)
-        if state.has_samples:
-            self.name = f"{self._title}, error {state.estimate().worst_error():.2g}"
+        if self._standing is not None:
+            self.name = f"{self._title}, error {self._standing.estimate.worst_error():.2g}"
         seconds = steps * self._method.seconds_per_step
         for k in pieces:
-            walker = state.walkers[k] if k < len(state.walkers) else None
-            piece = Piece(self._number, state.rounds, k, steps, walker)
+            piece = Piece(self._number, state.rounds, k, steps, state.walker(k))
             task = Task(k, measure_piece, (request, piece), seconds)
             self._waiting.append(replace(task, memory_bytes=request.memory_bytes))
         if not state.rounds:
@@ -125,34 +128,32 @@ class RefinementJob(Job):
         state, seconds = self._state, time.monotonic() - self._began
         state.known, state.estimated = self._arrived.pop(_KNOWN, (state.known, state.estimated))
         pieces = [self._arrived[k] for k in self._round.pieces]
-        folds = [str(each.moves[1]) if state.has_walkers else each.best_moves for each in pieces]
-        found = [minimum_of(state.problem, moves) for moves in folds if moves]
+        found = [
+            minimum_of(state.problem, moves) for moves in map(state.best_moves, pieces) if moves
+        ]
         self._best = min([self._best, *found], key=lambda minimum: minimum["energy"])
         # The first round may have had to compile, so the clock starts after it, as in other runs.
         pace = 1 / self._method.seconds_per_step
         if state.rounds:
             self._seconds, pace = self._seconds + seconds, len(pieces) * self._round.steps / seconds
         self._is_last = self._was_cut
-        if state.has_walkers:
-            state.add_walkers(self._round, pieces)
-        else:
-            state.add_runs(self._round, pieces)
+        state.add(self._round, pieces)
         self._begin_round(pace)
 
     def finish(self) -> None:
         if not self._is_stored:
             state = self._state
-            if not state.has_samples:
+            if self._standing is None:
                 raise CheckError("the run is too short to estimate anything: give more --steps")
-            error = state.estimate().worst_error()
-            found = state.measurement(self._best["conformation"])
+            error = self._standing.estimate.worst_error()
+            found = self._standing.found._replace(best_moves=self._best["conformation"])
+            details = {"learning_steps": 0, "rounds": state.rounds, DOUBTED: bool(found.warnings)}
             if error > state.precision:
                 found.warnings.append(
-                    f"{SHORT_OF_PRECISION} at a relative error of {error:.2g}, "
+                    f"the budget ran out at a relative error of {error:.2g}, "
                     f"above {state.precision:g}"
                 )
             known = state.known if self._request.parameters.get("exact_levels") else ProvenLevels()
-            details = {"learning_steps": 0, "rounds": state.rounds}
             result = result_of(state.problem, found, known, state.steps, details)
             self._runs.add([catalog_rows(self._request, self._number, result, self._cpu_seconds)])
         self._workspace.clear()

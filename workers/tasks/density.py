@@ -20,7 +20,9 @@ from foldcensus.workers.tasks.lattice import minimum_of, problem_of
 from foldcensus.workers.tasks.runs import RunFamily, RunResult
 from foldcensus.workers.tasks.small_budgets import phases_of
 
-SHORT_OF_PRECISION = "the budget ran out"  # the start of that warning
+# The key, in the details of a run to a precision, of whether the method doubts its weights. A
+# missed precision is among its warnings too, but says nothing against the levels that have met it.
+DOUBTED = "doubted"
 _FLAGS = "exact", "level_converged"  # of a result's rows, which the view `densities` lacks
 _STEPS_PER_SECOND = 1e7  # that a time limit stands for in the search by cores
 
