@@ -42,6 +42,12 @@ class Refusal(NamedTuple):
     longest: int = 0
 
 
+def too_long_to_prove(problem: Problem, longest: int) -> Refusal:
+    """The refusal of a solver of ground states whose chains have up to `longest` monomers."""
+    what = f"an exact ground state in {problem.model.name}"
+    return Refusal(f"n = {problem.n} is past the limit of {longest} for {what}", longest)
+
+
 class Level(NamedTuple):
     """The conformations of one score, and the walks that they stand for."""
 

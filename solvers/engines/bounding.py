@@ -15,7 +15,7 @@ from foldcensus.enumerator.model.lattice import CUBIC
 from foldcensus.enumerator.model.models import HP
 from foldcensus.enumerator.model.problem import Fold, Problem
 from foldcensus.solvers.common import enumeration_cost
-from foldcensus.solvers.common.interface import Answer, Question, Refusal, Solver
+from foldcensus.solvers.common.interface import Answer, Question, Refusal, Solver, too_long_to_prove
 from foldcensus.solvers.common.search import Cost, Means
 from foldcensus.solvers.common.serial import Paused, SerialSearch, Slice
 
@@ -61,11 +61,7 @@ class BranchAndBound(Solver):
         if question.needs_excited_levels:
             return Refusal("branch and bound leaves out the excited levels")
         if problem.n > LONGEST_BOUNDED_CHAIN:
-            return Refusal(
-                f"n = {problem.n} is past the limit of {LONGEST_BOUNDED_CHAIN} for an exact ground "
-                f"state in {problem.model.name}",
-                LONGEST_BOUNDED_CHAIN,
-            )
+            return too_long_to_prove(problem, LONGEST_BOUNDED_CHAIN)
         return None
 
     def cost(self, problem: Problem, question: Question) -> Cost:

@@ -16,7 +16,14 @@ from foldcensus.enumerator.model.models import HP
 from foldcensus.enumerator.model.problem import Fold, Problem
 from foldcensus.errors import CheckError
 from foldcensus.samplers.thermo.estimate import ProvenLevels
-from foldcensus.solvers.common.interface import Answer, LowLevels, Question, QuickSolver, Refusal
+from foldcensus.solvers.common.interface import (
+    Answer,
+    LowLevels,
+    Question,
+    QuickSolver,
+    Refusal,
+    too_long_to_prove,
+)
 from foldcensus.solvers.common.renaming import renaming
 from foldcensus.solvers.common.search import Cost, Means, Place
 from foldcensus.solvers.engines.core_cache import searcher
@@ -51,11 +58,7 @@ class Cores(QuickSolver):
         if question.needs_excited_levels:
             return Refusal("the search by cores leaves out the excited levels")
         if problem.n > LONGEST_THREADED_CHAIN:
-            return Refusal(
-                f"n = {problem.n} is past the limit of {LONGEST_THREADED_CHAIN} for an exact "
-                f"ground state in {problem.model.name}",
-                LONGEST_THREADED_CHAIN,
-            )
+            return too_long_to_prove(problem, LONGEST_THREADED_CHAIN)
         return None
 
     def cost(self, problem: Problem, question: Question) -> Cost:
