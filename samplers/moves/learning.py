@@ -9,7 +9,8 @@ from foldcensus.samplers.moves.walk import Walk
 
 ROUND = 1 << 14  # steps between changes of the increment
 _LARGEST_GAIN = 300  # The increment stays between 1 and this, times the levels over the steps.
-# What a level's log density gains on the one above, over the root of the descents that reached it.
+# The fall of the log density to a deep level is made less steep by this, over the square root of
+# the descents that reached the level.
 _MARGIN = 1.6
 
 

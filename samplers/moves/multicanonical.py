@@ -111,7 +111,9 @@ class Multicanonical:
             return _MOST_WORK_FOR_A_CORE
         (visits,), unit = self._blocks, self._room.problem.unit
         deepest = np.flatnonzero(visits.sums[..., WALKS].sum(axis=0))[-1]
-        descents = visits.arrivals[:, max(deepest - (_DEPTH - 1) * unit, 0)].sum()
+        # Descents are counted at the second level that it serves, unless that one is melted.
+        arrivals = visits.arrivals.sum(axis=0)[max(deepest - (_DEPTH - 1) * unit, 0) :: unit]
+        descents = arrivals[np.isfinite(arrivals).argmax()]
         steps_of_a_descent = STRIDE * visits.samples.sum() / (descents + 1)
         return float(min(_DESCENTS_WORTH_A_CORE * steps_of_a_descent, _MOST_WORK_FOR_A_CORE))
 
