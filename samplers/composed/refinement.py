@@ -102,7 +102,7 @@ class Refinement(ABC, Generic[Found]):
         if standing is None:
             return 1 + _MOST_GROWTH
         estimate = standing.estimate
-        needed = (estimate.worst_error() / self.precision) ** 2
+        needed = (estimate.worst_level()[0] / self.precision) ** 2
         if self.warnings or estimate.doubts(lowest_seen):
             few = FEW_SAMPLES / max(estimate.fewest_samples(), 1)
             needed = max(needed, few if few > 1 else 1 + _MOST_GROWTH / 2)

@@ -155,11 +155,13 @@ class Estimate(NamedTuple):
             "conformations_error": np.maximum(jackknife_error(shares), _ROUNDING * shares[0]),
         }
 
-    def worst_error(self) -> float:
-        """The largest relative error of any sampled count of walks or conformations."""
+    def worst_level(self) -> tuple[float, float]:
+        """The largest relative error of any count of walks or conformations, and its energy."""
         columns, first = self._columns(), len(self.known.levels)
-        errors = [columns[f"{name}_error"] / columns[name] for name in ("walks", "conformations")]
-        return float(np.max(np.array(errors)[:, first:], initial=0))
+        by_name = [columns[f"{name}_error"] / columns[name] for name in ("walks", "conformations")]
+        errors = np.max(by_name, axis=0)
+        errors[:first] = 0
+        return float(errors.max()), float(self.spectrum.energies[errors.argmax()])
 
     def rows(self) -> list[SampledLevel]:
         """The density as the rows of a result, one for each level, from the lowest energy.

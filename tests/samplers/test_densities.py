@@ -13,9 +13,11 @@ from foldcensus.planning.lattice import read_problem
 from foldcensus.samplers.common.rng import stream
 from foldcensus.samplers.composed import choice
 from foldcensus.samplers.core_threading.completion import sample_level
+from foldcensus.samplers.moves.wang_landau import WANG_LANDAU
 from foldcensus.samplers.thermo.estimate import Estimate, ProvenLevels
 from foldcensus.solvers.engines import lowest_levels
 from foldcensus.solvers.engines.core_cache import searcher
+from foldcensus.workers.jobs.progress import Progress
 from foldcensus.workers.jobs.refinement import RefinementJob
 from tests.support.statistics import agrees, level_pulls, pulls
 from tests.twins import lattice as twin
@@ -152,6 +154,16 @@ def test_a_cap_ends_it_with_a_warning_and_its_steps_replay_it():
     assert not timed["converged"] and "the budget ran out" in timed["warnings"][0]
     again = density(SHORT, "wang-landau", precision=1e-4, steps=timed["steps"])
     assert again == timed
+
+
+def test_a_missed_precision_names_its_level_and_a_better_forecast_is_no_progress(monkeypatch):
+    done = []
+    monkeypatch.setattr(Progress, "advance", lambda _, seconds: done.append(seconds))
+    found = density(SHORT, "wang-landau", precision=0.01, steps=2e7)
+    worst = max(found["density"], key=lambda row: row["walks_error"] / row["walks"])
+    assert found["warnings"][0].endswith(f"above 0.01, at E = {worst['energy']}")
+    assert min(done) >= 0
+    assert sum(done) == pytest.approx(found["steps"] * WANG_LANDAU.seconds_per_step)
 
 
 def test_it_resumes_with_the_same_result(monkeypatch):

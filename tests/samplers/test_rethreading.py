@@ -15,10 +15,11 @@ from foldcensus.samplers.common.grid import site_numbers
 from foldcensus.samplers.common.rng import stream
 from foldcensus.samplers.moves import rethread as rethreading
 from foldcensus.samplers.moves import threadings
-from foldcensus.samplers.moves.multicanonical import Room
+from foldcensus.samplers.moves.multicanonical import Multicanonical, Room
 from foldcensus.samplers.moves.rethread import new_rethreader, rethread, stir
 from foldcensus.samplers.moves.threadings import weigh
 from foldcensus.samplers.moves.walk import SCORE, moves_in
+from foldcensus.samplers.moves.wang_landau import advance
 from tests.support.statistics import agrees, pulls
 from tests.twins import lattice as twin
 from tests.twins import rethreading as plain
@@ -194,3 +195,10 @@ def test_it_serves_only_where_the_core_decides_the_energy():
 
     assert {name for name in LATTICES if serves("HPPH", "hp", name)} == {"cubic", "square"}
     assert not serves("HPPH", "mhp", "cubic") and not serves("HPHPH", "hp", "cubic")
+
+
+def test_a_core_is_worth_something_where_the_levels_served_are_partly_melted():
+    problem = read_problem("PHPPHPPHPPHPPHP", "hp", "cubic")
+    walker = Multicanonical(Room(problem), stream(0), advance(problem, None, 10**6, stream(1)))
+    arrivals = walker._blocks[0].arrivals.sum(axis=0)
+    assert arrivals[np.flatnonzero(arrivals)[-1] - 4] == np.inf and walker._work_worth_a_core() > 0

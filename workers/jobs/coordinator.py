@@ -240,7 +240,7 @@ class Coordinator:
                 active, lambda: active.job.accept(task, outcome.result, outcome.cpu_seconds)
             )
             # Done and left are in the job's own measure, so that they add up to the whole.
-            self._progress.advance(0.0 if active.failed else before - active.job.seconds_left())
+            self._progress.advance(0.0 if active.failed else active.job.seconds_done(task, before))
             self._tasks_done[active.job] += 1
         elif outcome.lost:
             self._make_up(active, outcome)

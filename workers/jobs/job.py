@@ -53,6 +53,13 @@ class Job(ABC):
     def accept(self, task: Task, result: Any, cpu_seconds: float) -> None:
         """Count a result."""
 
+    def seconds_done(self, task: Task, left_before: float) -> float:
+        """The work that a task just accepted stands for. Less than none means a new stage of work.
+
+        A job whose forecast can fall by more than the work done says otherwise.
+        """
+        return left_before - self.seconds_left()
+
     def recover(self, task: Task, cause: str) -> bool:
         """Take back a task that ran out of "memory" or lost an "input", to do its work another way.
 

@@ -102,7 +102,7 @@ class RefinementJob(Job):
             return
         self._steps_left = min(max((shortfall - 1) * state.steps, len(pieces) * steps), most)
         if self._standing is not None:
-            self.name = f"{self._title}, error {self._standing.estimate.worst_error():.2g}"
+            self.name = f"{self._title}, error {self._standing.estimate.worst_level()[0]:.2g}"
         seconds = steps * self._method.seconds_per_step
         for k in pieces:
             piece = Piece(self._number, state.rounds, k, steps, state.walker(k))
@@ -114,6 +114,9 @@ class RefinementJob(Job):
 
     def seconds_left(self) -> float:
         return self._steps_left * self._method.seconds_per_step
+
+    def seconds_done(self, task: Task, left_before: float) -> float:
+        return 0.0 if task.key == _KNOWN else task.seconds
 
     def next_task(self) -> Task | None:
         return self._waiting.pop() if self._waiting else None
@@ -145,13 +148,13 @@ class RefinementJob(Job):
             state = self._state
             if self._standing is None:
                 raise CheckError("the run is too short to estimate anything: give more --steps")
-            error = self._standing.estimate.worst_error()
+            error, energy = self._standing.estimate.worst_level()
             found = self._standing.found._replace(best_moves=self._best["conformation"])
             details = {"learning_steps": 0, "rounds": state.rounds, DOUBTED: bool(found.warnings)}
             if error > state.precision:
                 found.warnings.append(
                     f"the budget ran out at a relative error of {error:.2g}, "
-                    f"above {state.precision:g}"
+                    f"above {state.precision:g}, at E = {energy + 0:.6g}"
                 )
             known = state.known if self._request.parameters.get("exact_levels") else ProvenLevels()
             result = result_of(state.problem, found, known, state.steps, details)
