@@ -41,7 +41,7 @@ def growth_source(pooled: Pooled) -> Source:
 
     def is_trusted(temperature: float) -> bool:
         is_ample = estimate.samples_at(temperature) >= FEW_SAMPLES
-        is_doubted = bool(pooled.weight_warnings or estimate.disagreement)
+        is_doubted = estimate.is_doubted or bool(estimate.disagreement)
         return pooled.is_exact or (is_ample and not is_doubted and not misses_a_level(temperature))
 
     def misses_a_level(temperature: float) -> bool:

@@ -166,6 +166,13 @@ def test_a_missed_precision_names_its_level_and_a_better_forecast_is_no_progress
     assert sum(done) == pytest.approx(found["steps"] * WANG_LANDAU.seconds_per_step)
 
 
+def test_a_missed_precision_leaves_well_sampled_temperatures_converged():
+    (row,) = foldcensus.thermo(
+        SHORT, temperature=1, method="wang-landau", precision=0.01, steps=2e7, engine="inline"
+    )
+    assert row["converged"]
+
+
 def test_it_resumes_with_the_same_result(monkeypatch):
     whole = density(SHORT, "wang-landau", precision=0.13, catalog="other")
     accept, rounds = RefinementJob.accept, []
