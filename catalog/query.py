@@ -4,7 +4,6 @@ import logging
 import os
 import re
 import tempfile
-import uuid
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -14,6 +13,7 @@ from typing import Any
 import duckdb
 import numpy as np
 
+from foldcensus.catalog.database import new_database
 from foldcensus.catalog.interruptible import Interruptible
 from foldcensus.catalog.questions import Names, add_questions
 from foldcensus.catalog.schema import (
@@ -114,14 +114,6 @@ def readable_root(store: Store, stack: ExitStack) -> Path:
     link = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="foldcensus-"))) / "catalog"
     link.symlink_to(store.root)
     return link
-
-
-def new_database() -> duckdb.DuckDBPyConnection:
-    """An empty one in memory, which needs no network and spills to the temporary folder."""
-    spill = Path(tempfile.gettempdir()) / f"foldcensus-sql-{uuid.uuid4().hex}"
-    return duckdb.connect(
-        config={"autoinstall_known_extensions": False, "temp_directory": str(spill)}
-    )
 
 
 def _with_views(

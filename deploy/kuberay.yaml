@@ -1,4 +1,4 @@
-# Needs KubeRay 1.6 or later, the image of deploy/Dockerfile, and the campaign:
+# Needs KubeRay 1.7 or later, the image of deploy/Dockerfile, and the campaign:
 #   kubectl create configmap foldcensus-campaign --from-file=campaign.toml=examples/census.toml
 # KubeRay itself raises the limit on open files, to 65,536, in each command that starts Ray.
 apiVersion: v1
@@ -54,7 +54,12 @@ spec:
         capabilities: {drop: [ALL]}
     headGroupSpec:
       serviceType: ClusterIP
-      rayStartParams: {num-cpus: "0", disable-usage-stats: "true"}
+      # Left to itself, KubeRay offers a pod's whole limit to tasks, with no room for the object store.
+      rayStartParams:
+        num-cpus: "0"
+        disable-usage-stats: "true"
+        object-store-memory: "1073741824"  # 1 GiB
+        memory: "7516192768"  # the other 7
       template:
         metadata: &labels
           labels: {app: foldcensus}
@@ -87,7 +92,10 @@ spec:
         replicas: 0
         minReplicas: 0
         maxReplicas: 4  # The most that you want to pay for.
-        rayStartParams: {disable-usage-stats: "true"}
+        rayStartParams:  # Change these with the limit below.
+          disable-usage-stats: "true"
+          object-store-memory: "2147483648"  # 2 GiB
+          memory: "23622320128"  # the other 22
         template:
           metadata: *labels
           spec:

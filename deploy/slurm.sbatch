@@ -27,7 +27,11 @@ if [[ -z $host ]]; then
   exit 2
 fi
 port=${FOLDCENSUS_PORT:-$((20000 + SLURM_JOB_ID % 10000))}
+# Ray's sockets need a short path. What its object store spills can be large, and goes to TMPDIR.
 scratch=$(mktemp -d /tmp/fc.XXXXXX)
+spill=$(mktemp -d "${TMPDIR:-/tmp}/fc-spill.XXXXXX")
+export RAY_object_spilling_directory=${RAY_object_spilling_directory:-$spill}
+touch "$scratch/began"
 
 # Ray has a socket for each pair of processes that talk. Not every site passes limits on to a step,
 # so each node raises its own.
@@ -45,7 +49,7 @@ stop() {
 }
 trap 'stop TERM' TERM
 trap 'stop USR1' USR1
-trap 'kill -TERM "${nodes[@]}" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
+trap 'kill -TERM "${nodes[@]}" 2>/dev/null || true; wait; rm -rf "$scratch" "$spill"' EXIT
 
 # The head leaves one core to the coordinator.
 foldcensus node --host "$host" --port "$port" --temp-dir "$scratch" \
@@ -74,7 +78,20 @@ if [[ -z $stopped ]]; then
     wait "$coordinator" || code=$?
   fi
 fi
+# Slurm does not cap these requeues, so a task that is longer than the time limit would repeat for ever.
+has_done_a_task() {
+  local status
+  for status in "$catalog"/work/campaign-*/status.json; do
+    if [[ $status -nt $scratch/began ]] && grep -q '"tasks_done": [1-9]' "$status"; then return; fi
+  done
+  return 1
+}
 if [[ $stopped == USR1 && $code -ne 0 ]]; then
+  if ((${SLURM_RESTART_COUNT:-0} > 0)) && ! has_done_a_task; then
+    echo "foldcensus: no task ended within the time limit, so the job is not requeued again;" \
+      "give sbatch a longer --time, or divide the long runs into more --runs" >&2
+    exit 1
+  fi
   scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$code"

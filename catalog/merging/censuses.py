@@ -3,10 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from foldcensus.catalog.database import new_database
 from foldcensus.catalog.merging.place import Change, Place
 from foldcensus.catalog.names import view_of
 from foldcensus.catalog.parquet import read_rows
@@ -98,7 +98,7 @@ class Censuses:
             with (
                 place.local(name) as path,
                 pa.OSFile(bytes(path)) as file,
-                duckdb.connect(config={"threads": 1}) as database,
+                new_database(threads=1) as database,
             ):
                 reader = pq.ParquetFile(file)
                 for group in range(reader.num_row_groups):

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 from pyarrow import ArrowException, fs
 
@@ -15,6 +16,7 @@ from foldcensus.errors import CatalogError, InputError
 ATTEMPTS = 3  # of each request
 _CONNECT_SECONDS = 4
 _SILENT_SECONDS = 10
+_PORTS = {"http": 80, "https": 443}
 _KEYS = {
     "access_key": "AWS_ACCESS_KEY_ID",
     "secret_key": "AWS_SECRET_ACCESS_KEY",
@@ -40,6 +42,23 @@ def _variable(*names: str) -> str | None:
     return next(filter(None, (os.environ.get(name, "").strip() for name in names)), None)
 
 
+def _proxy(scheme: str, server: str) -> dict[str, str | int] | None:
+    """The proxy that the usual variables name for a server. PyArrow does not read them."""
+    proxies = getproxies()
+    given = proxies.get(scheme) or proxies.get("all")
+    if not given or proxy_bypass(server):
+        return None
+    with suppress(ValueError):
+        url = urlsplit(given if "://" in given else f"http://{given}")
+        if url.scheme in _PORTS and url.hostname:
+            place: dict[str, str | int] = {"scheme": url.scheme, "host": url.hostname}
+            user = {"username": url.username, "password": url.password}
+            place["port"] = url.port or _PORTS[url.scheme]
+            return place | {key: unquote(text) for key, text in user.items() if text}
+    name = scheme if scheme in proxies else "all"
+    raise InputError(f"{name}_proxy must be like http://HOST:PORT for S3")
+
+
 def _settings() -> dict[str, Any]:
     """What the AWS variables say. The client finds the rest in its usual ways, such as a role."""
     settings: dict[str, Any] = {option: _variable(name) for option, name in _KEYS.items()}
@@ -53,6 +72,9 @@ def _settings() -> dict[str, Any]:
         settings["scheme"] = url.scheme
         settings["endpoint_override"] = url.netloc + url.path.rstrip("/")
         settings["region"] = settings["region"] or "us-east-1"
+    usual = f"s3.{settings['region'] or 'us-east-1'}.amazonaws.com"
+    server = settings.get("endpoint_override", usual).partition("/")[0]
+    settings["proxy_options"] = _proxy(settings.get("scheme", "https"), server)
     return settings
 
 
@@ -81,6 +103,8 @@ class Objects:
             for secret in filter(None, map(self._settings.get, _KEYS)):
                 said = said.replace(secret, "***")
             server = self._settings.get("endpoint_override", "S3")
+            if proxy := self._settings["proxy_options"]:
+                server += f" through the proxy {proxy['host']}"
             advice = next((text for sign, text in _ADVICE.items() if re.search(sign, said)), None)
             cause = f"{advice.format(server=server)} ({said})" if advice else said
             raise CatalogError(f"{self.url}: {cause}") from None

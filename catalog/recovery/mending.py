@@ -5,8 +5,9 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from foldcensus.catalog.aside import Aside, remove_empty
+from foldcensus.catalog.database import new_database
 from foldcensus.catalog.names import view_of
-from foldcensus.catalog.query import new_database, readable_root
+from foldcensus.catalog.query import readable_root
 from foldcensus.catalog.recovery.batches import judge_batches
 from foldcensus.catalog.recovery.censuses import judge_censuses
 from foldcensus.catalog.recovery.survey import Survey, Verdict

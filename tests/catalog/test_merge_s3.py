@@ -255,3 +255,27 @@ def test_a_merge_mends_damaged_ids(bucket):
     assert foldcensus.merge("a", catalog=bucket.url)["sequence_ids_added"] == 2
     copy = bucket.copied_down()
     assert contents(copy) == contents("a") and list(copy.glob(f"set-aside/*/{name}"))
+
+
+def test_a_listing_has_more_objects_than_one_answer(bucket):
+    names = {f"folder/{k}" for k in range(1010)}
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda name: bucket.put(name, b"x"), names))
+    assert set(s3.Objects(bucket.url).listing()) == names
+
+
+def test_the_proxy_variables_are_followed(server, bucket, monkeypatch, cli):
+    """The relay serves as a proxy, since the server takes a request for a whole URL."""
+    bucket.put("a", b"x")
+    with link_to(server, monkeypatch) as relay, monkeypatch.context() as patch:
+        patch.setenv("http_proxy", os.environ["AWS_ENDPOINT_URL"].replace("//", "//me:hush@"))
+        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server}")
+        patch.setenv("no_proxy", "example.org,127.0.0.1")
+        assert list(s3.Objects(bucket.url).listing()) == ["a"] and relay.sent == 0
+        patch.delenv("no_proxy")
+        assert list(s3.Objects(bucket.url).listing()) == ["a"] and relay.sent > 0
+        for bad in ("socks5://me:hush@127.0.0.1:1", "http://127.0.0.1:hush"):
+            patch.setenv("http_proxy", bad)
+            result = cli("merge", bucket.url)
+            result.refused("http_proxy must be like")
+            assert "hush" not in result.err

@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import foldcensus
+from foldcensus.catalog.database import new_database
 from foldcensus.catalog.ids import add_ids
-from foldcensus.catalog.query import new_database
 from foldcensus.catalog.recovery.soundness import flaw_of
 from foldcensus.catalog.store import Store
 from tests.support import PROJECT, contents

@@ -75,6 +75,35 @@ def test_the_slurm_script_checkpoints_requeues_and_resumes(campaign_contents):
     assert contents("out") == campaign_contents
 
 
+@pytest.mark.parametrize(
+    ("restarts", "tasks", "requeues"),
+    [(0, 0, True), (1, 10, True), (1, 0, False), (3, None, False)],
+)
+def test_the_slurm_script_stops_after_a_requeue_without_progress(
+    monkeypatch, restarts, tasks, requeues
+):
+    """The status of an earlier start, with its finished tasks, does not count."""
+    (status := Path("out/work/campaign-a/status.json")).parent.mkdir(parents=True)
+    status.write_text('{"jobs": [{"tasks_done": 5}]}')
+    os.utime(status, (1, 1))
+    report = (
+        "" if tasks is None else f"""echo '{{"jobs": [{{"tasks_done": {tasks}}}]}}' > {status}"""
+    )
+    program = f"""[[ $* != *--dry-run ]] || exit 0
+        if [[ $1 == node ]]; then {IDLE_NODE}; fi
+        {report}
+        echo "$RAY_object_spilling_directory" > spill; exec sleep 60"""
+    (temporary := Path("a large disk").resolve()).mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setenv("SLURM_RESTART_COUNT", str(restarts))
+    job = batch_job(foldcensus=program)
+    wait_for(lambda: Path("spill").exists() and Path("spill").read_text())
+    job.send_signal(signal.SIGUSR1)
+    _, errors = finish(job, 143 if requeues else 1)
+    assert Path("scontrol.log").exists() == requeues == ("longer --time" not in errors)
+    assert Path(Path("spill").read_text()).parent == temporary and not any(temporary.iterdir())
+
+
 def test_every_slurm_node_gets_the_token_and_many_files_and_may_die_alone():
     program = f"""[[ $* != *--dry-run ]] || exit 0
         if [[ $1 == node ]]; then {IDLE_NODE}; fi
@@ -146,6 +175,7 @@ def test_an_ssh_host_says_why_it_failed_and_spares_a_process_that_took_the_id():
 def test_the_launcher_file_fits_rays_schema():
     config = yaml.safe_load((DEPLOY / "ssh-hosts.yaml").read_text())
     assert config["auth_mode"] == "token"
+    assert any("'ray>=2.61'" in command for command in config["setup_commands"])
     config = prepare_config(config)  # This fills in Ray's defaults, which stop every Ray there is.
     validate_config(config)
     for command in config["head_start_ray_commands"] + config["worker_start_ray_commands"]:
@@ -161,6 +191,15 @@ def test_the_kubernetes_objects_and_pods_fit_their_schemas():
         kubernetes_validate.validate(each, "1.33", strict=True)
     assert cluster["authOptions"] == {"mode": "token"}
     assert cluster["headGroupSpec"]["serviceType"] == "ClusterIP"
+
+
+def test_each_pod_keeps_room_for_its_object_store():
+    *_, job = yaml.safe_load_all((DEPLOY / "kuberay.yaml").read_text())
+    cluster = job["spec"]["rayClusterSpec"]
+    for group in (cluster["headGroupSpec"], *cluster["workerGroupSpecs"]):
+        limit = group["template"]["spec"]["containers"][0]["resources"]["limits"]["memory"]
+        parts = [int(group["rayStartParams"][name]) for name in ("memory", "object-store-memory")]
+        assert sum(parts) == int(limit.removesuffix("Gi")) << 30
 
 
 def test_the_rayjob_grows_from_no_workers_and_retries_a_lost_head():

@@ -66,3 +66,17 @@ def test_a_killed_coordinator_resumes(inline_16):
 def test_an_unreachable_address_is_refused(cli):
     address = f"127.0.0.1:{free_port()}"
     cli("census", "--n", 8, "--address", address).refused("cannot reach", address)
+
+
+def test_a_private_instance_spills_to_a_temporary_folder_too_long_for_its_sockets():
+    (folder := Path("a temporary folder with a long name").resolve()).mkdir()
+    code = """if True:
+        import os, pathlib, numpy
+        from foldcensus.workers.cluster import interrupts, ray_cluster
+        with interrupts.Interrupts() as own, ray_cluster.connected(None, 1, own, 80 << 20):
+            import ray
+            kept = [ray.put(numpy.ones(30 << 20, "u1")) for _ in range(4)]
+            files = pathlib.Path(os.environ["TMPDIR"]).glob("fc-spill*/*/*")
+            print(sum(path.stat().st_size for path in files) >> 20)"""
+    output, _ = finish(start(program=("-c", code), env={"TMPDIR": str(folder)}))
+    assert int(output) >= 30 and not list(folder.glob("fc-spill*"))

@@ -5,7 +5,8 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from ray.exceptions import ObjectLostError, OutOfMemoryError, WorkerCrashedError
+from ray._private import services
+from ray.exceptions import ObjectLostError, OutOfDiskError, OutOfMemoryError, WorkerCrashedError
 
 from foldcensus.errors import CheckError, InputError
 from foldcensus.solvers.common.room import Room
@@ -91,8 +92,11 @@ def test_a_task_that_its_job_leaves_alone_is_retried(cause):
     engine.wait = wait
     error = coordinate([job], engine)[job]
     assert isinstance(error, CheckError) and cause in str(error)
-    assert asked == [cause] * MAX_ATTEMPTS * (cause != "worker")
-    assert sizes == ([0, 250e6, 750e6, 1e9, 1e9] if cause == "memory" else [0] * MAX_ATTEMPTS)
+    assert asked == (
+        ["memory"] * (MAX_ATTEMPTS - 1) if cause == "worker" else [cause] * MAX_ATTEMPTS
+    )
+    growing = [0, 0, 250e6, 750e6, 1e9, 1e9]
+    assert sizes == {"worker": growing[:-1], "memory": growing[1:], "input": [0] * 5}[cause]
 
 
 def test_a_job_sees_the_room_change_and_may_wait_for_its_own_results():
@@ -156,6 +160,41 @@ def test_rays_errors_get_their_causes():
     assert cause(OutOfMemoryError("killed")) == (True, "memory")
     assert cause(WorkerCrashedError()) == (True, "worker")
     assert cause(ObjectLostError("00", None, "")) == (True, "worker")  # the task's own result
+
+
+def test_a_full_disk_is_named_and_not_taken_for_a_dead_worker():
+    outcome = ray_engine._failure(None, OutOfDiskError())
+    assert not outcome.lost and isinstance(outcome.error, CheckError)
+    assert "TMPDIR" in str(outcome.error)
+
+
+def test_a_task_whose_workers_the_kernel_kills_is_split_at_the_second_loss():
+    class Killing(InlineEngine):
+        def wait(self, timeout):
+            return [
+                each._replace(error=WorkerCrashedError(), lost=True, cause="worker")
+                if each.error
+                else each
+                for each in super().wait(timeout)
+            ]
+
+    job = Halving()
+    assert coordinate_with(Estimate(1, 1.0), job, Killing()) is None
+    assert job.events.count("memory") == 7  # the ranges of 20, 10 and 5 numbers
+
+
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_ray_takes_the_store_of_many_workers_with_little_shared_memory(
+    monkeypatch, tmp_path, platform
+):
+    monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=64 << 20))
+    monkeypatch.setattr("ray._private.utils.get_shared_memory_bytes", lambda: 64 << 20)
+    monkeypatch.setattr("ray._common.utils.get_system_memory", lambda: 256 * GIB)
+    wanted = 52 * (192 << 20)
+    services.determine_plasma_store_config(machine.shareable(wanted, 0), str(tmp_path))
+    with pytest.raises(ValueError, match="exceeds"):
+        services.determine_plasma_store_config(wanted, str(tmp_path))
 
 
 def test_declared_memory_fills_nodes_up_to_the_margin():

@@ -11,6 +11,7 @@ _CGROUP = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _SHARED_MEMORY = Path("/dev/shm")
 _MAC_STORE_BYTES = 2 << 30
+_LARGEST_SLOW_STORE = 10**10  # Ray refuses a larger one that does not fit in shared memory.
 
 
 def _control_groups(controller: str) -> list[Path]:
@@ -72,9 +73,10 @@ def local_memory() -> float:
 def shareable(least: int, more: float) -> int:
     """A size for Ray's object store: `least` bytes, and as much of `more` as shared memory holds.
 
-    Ray refuses a much larger store. It writes to disk what does not fit into a smaller one.
+    It is less than `least` where Ray would refuse that. Ray writes to disk what does not fit into
+    a smaller store.
     """
     if sys.platform == "darwin":
         return int(min(least + more, _MAC_STORE_BYTES))
     free = shutil.disk_usage(_SHARED_MEMORY).free if _SHARED_MEMORY.is_dir() else 0
-    return int(max(least, min(least + more, 0.9 * free)))
+    return int(max(min(least, _LARGEST_SLOW_STORE), min(least + more, 0.9 * free)))

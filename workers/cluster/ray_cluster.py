@@ -190,6 +190,7 @@ def _private(workers: int, store: int, interrupts: Interrupts) -> Iterator[None]
         tempfile.TemporaryDirectory(
             prefix="fc", dir=None if short else "/tmp", ignore_cleanup_errors=True
         ) as folder,
+        tempfile.TemporaryDirectory(prefix="fc-spill", ignore_cleanup_errors=True) as spill,
         ray_output.Muting() as muting,
     ):
         import ray
@@ -208,6 +209,7 @@ def _private(workers: int, store: int, interrupts: Interrupts) -> Iterator[None]
                     resources=dict(NO_TPU),
                     include_dashboard=False,
                     object_store_memory=store,
+                    object_spilling_directory=None if short else spill,
                     _memory=task_memory(store),
                     _node_ip_address=ray_guards.LOOPBACK,
                     _temp_dir=folder,
@@ -265,7 +267,7 @@ def connected(
             raise InputError(f"this program is already connected to another Ray than {address}")
         yield
         return
-    store = store_bytes or STORE_BYTES_PER_WORKER * workers
+    store = store_bytes or machine.shareable(STORE_BYTES_PER_WORKER * workers, 0)
     with _private(workers, store, interrupts) if address is None else _joined(address):
         yield
 

@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 import ray
-from ray.exceptions import ObjectLostError, OutOfMemoryError, RayError, RayTaskError
+from ray.exceptions import ObjectLostError, OutOfDiskError, OutOfMemoryError, RayError, RayTaskError
 
 from foldcensus.errors import CheckError, InputError
 from foldcensus.solvers.common.room import Room
@@ -30,6 +30,10 @@ _REVIEW_SECONDS = 0.5
 _COMPILING_SECONDS = 120.0  # A worker that says so for longer may have been stopped at it.
 _SILENT_CHECKS = 3
 _MOST_OUTCOMES = 64  # Then the cores that they have freed get new tasks.
+_NO_ROOM_TO_SPILL = (
+    "Ray's object store on a node is full, and so is the disk to which it spills: make room in "
+    "that node's temporary folder, or set TMPDIR to a larger one; the same command resumes"
+)
 
 log = logging.getLogger("foldcensus")
 
@@ -73,6 +77,8 @@ def _failure(task: Task, error: BaseException) -> Outcome:
         error = error.cause
     if isinstance(error, MemoryError | OutOfMemoryError):
         return Outcome(task, error=error, lost=True, cause="memory")
+    if isinstance(error, OutOfDiskError):
+        return Outcome(task, error=CheckError(_NO_ROOM_TO_SPILL))
     if is_from_worker and isinstance(error, ObjectLostError):
         return Outcome(task, error=error, lost=True, cause="input")
     return Outcome(task, error=error, lost=isinstance(error, RayError))

@@ -68,6 +68,7 @@ def serve(
         arguments.append(f"--node-ip-address={host}")
     cpus = machine.local_cpus() if cpus is None else cpus
     store = min(ray_cluster.STORE_BYTES_PER_WORKER * max(cpus, 2), int(machine.local_memory() / 4))
+    store = machine.shareable(store, 0)
     arguments += [f"--num-cpus={cpus}", "--num-gpus=0", f"--object-store-memory={store}"]
     arguments += ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
     arguments += [f"--memory={ray_cluster.task_memory(store)}"]

@@ -250,12 +250,15 @@ class Coordinator:
     def _make_up(self, active: _Active, outcome: Outcome) -> None:
         """Have a lost task's work done: in the job's own way, or else by the same task."""
         task, cause = outcome.task, outcome.cause
-        if cause == "worker" or not self._recover(active, task, cause):
+        # Under a limit that Ray does not see, such as Slurm's, the kernel kills a worker that
+        # outgrows it, and Ray cannot say why. A task that has lost two workers is treated so.
+        remedy = "memory" if cause == "worker" and task.attempts >= 2 else cause
+        if remedy == "worker" or not self._recover(active, task, remedy):
             if active.failed or task.attempts >= MAX_ATTEMPTS:
                 self._give_up(active, _explain(outcome))
                 return
             active.retries.append(task)
-            if cause == "memory":  # Fewer tasks will run beside it.
+            if remedy == "memory":  # Fewer tasks will run beside it.
                 more = min(2 * task.memory_bytes + PROCESS_BYTES, self._engine.largest_task_bytes())
                 task.memory_bytes = max(task.memory_bytes, more)
         if time.monotonic() - active.said.get(cause, -math.inf) > _REPEAT_SECONDS:
