@@ -27,10 +27,12 @@ if [[ -z $host ]]; then
   exit 2
 fi
 port=${FOLDCENSUS_PORT:-$((20000 + SLURM_JOB_ID % 10000))}
-# Ray's sockets need a short path. What its object store spills can be large, and goes to TMPDIR.
+# Ray's sockets need a short path. What its object store spills can be large, and goes to each
+# node's own TMPDIR. Ray opens its folder to all, so that lies within a private one.
 scratch=$(mktemp -d /tmp/fc.XXXXXX)
-spill=$(mktemp -d "${TMPDIR:-/tmp}/fc-spill.XXXXXX")
-export RAY_object_spilling_directory=${RAY_object_spilling_directory:-$spill}
+# shellcheck disable=SC2016
+new_spill='mktemp -d "${TMPDIR:-/tmp}/fc-spill.XXXXXX" || mktemp -d /tmp/fc-spill.XXXXXX'
+spill=$(eval "$new_spill")
 touch "$scratch/began"
 
 # Ray has a socket for each pair of processes that talk. Not every site passes limits on to a step,
@@ -52,7 +54,8 @@ trap 'stop USR1' USR1
 trap 'kill -TERM "${nodes[@]}" 2>/dev/null || true; wait; rm -rf "$scratch" "$spill"' EXIT
 
 # The head leaves one core to the coordinator.
-foldcensus node --host "$host" --port "$port" --temp-dir "$scratch" \
+RAY_object_spilling_directory=${RAY_object_spilling_directory:-$spill/ray} \
+  foldcensus node --host "$host" --port "$port" --temp-dir "$scratch" \
   --workers "$((SLURM_CPUS_ON_NODE - 1))" 2> >(tee "$scratch/head.log" >&2) &
 nodes+=($!)
 until grep -qs 'is up' "$scratch/head.log"; do
@@ -61,10 +64,11 @@ until grep -qs 'is up' "$scratch/head.log"; do
 done
 others=$((SLURM_JOB_NUM_NODES - 1))
 if ((others > 0)); then
+  own_spill="export RAY_object_spilling_directory=\${RAY_object_spilling_directory:-\$($new_spill)/ray}"
   # Without --export=ALL a step inherits sbatch's --export, which would drop the token.
   srun --nodes="$others" --ntasks="$others" --exclude="$SLURMD_NODENAME" --cpu-bind=none \
     --export=ALL --kill-on-bad-exit=0 --no-kill --wait=0 \
-    bash -c "$more_files; exec \"\$@\"" - foldcensus node --address "$host:$port" &
+    bash -c "$more_files; $own_spill; exec \"\$@\"" - foldcensus node --address "$host:$port" &
   nodes+=($!)
 fi
 

@@ -1,5 +1,6 @@
 """The objects under one prefix of an S3 bucket."""
 
+import logging
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -29,6 +30,9 @@ _ADVICE = {
         "{server} refused access; check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and their rights"
     ),
 }
+_LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
+
+log = logging.getLogger("foldcensus")
 
 
 class Entry(NamedTuple):
@@ -46,7 +50,7 @@ def _proxy(scheme: str, server: str) -> dict[str, str | int] | None:
     """The proxy that the usual variables name for a server. PyArrow does not read them."""
     proxies = getproxies()
     given = proxies.get(scheme) or proxies.get("all")
-    if not given or proxy_bypass(server):
+    if not given or _LOOPBACK.fullmatch(server) or proxy_bypass(server):
         return None
     with suppress(ValueError):
         url = urlsplit(given if "://" in given else f"http://{given}")
@@ -56,7 +60,8 @@ def _proxy(scheme: str, server: str) -> dict[str, str | int] | None:
             place["port"] = url.port or _PORTS[url.scheme]
             return place | {key: unquote(text) for key, text in user.items() if text}
     name = scheme if scheme in proxies else "all"
-    raise InputError(f"{name}_proxy must be like http://HOST:PORT for S3")
+    log.warning("%s_proxy is not like http://HOST:PORT, so S3 is reached without it", name)
+    return None
 
 
 def _settings() -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """`merge` to and from a real S3 server, on loopback."""
 
 import os
+import re
 import select
 import socket
 import socketserver
@@ -264,18 +265,21 @@ def test_a_listing_has_more_objects_than_one_answer(bucket):
     assert set(s3.Objects(bucket.url).listing()) == names
 
 
-def test_the_proxy_variables_are_followed(server, bucket, monkeypatch, cli):
+def test_the_proxy_variables_are_followed(server, bucket, monkeypatch, caplog):
     """The relay serves as a proxy, since the server takes a request for a whole URL."""
     bucket.put("a", b"x")
     with link_to(server, monkeypatch) as relay, monkeypatch.context() as patch:
         patch.setenv("http_proxy", os.environ["AWS_ENDPOINT_URL"].replace("//", "//me:hush@"))
         patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server}")
-        patch.setenv("no_proxy", "example.org,127.0.0.1")
         assert list(s3.Objects(bucket.url).listing()) == ["a"] and relay.sent == 0
-        patch.delenv("no_proxy")
-        assert list(s3.Objects(bucket.url).listing()) == ["a"] and relay.sent > 0
-        for bad in ("socks5://me:hush@127.0.0.1:1", "http://127.0.0.1:hush"):
-            patch.setenv("http_proxy", bad)
-            result = cli("merge", bucket.url)
-            result.refused("http_proxy must be like")
-            assert "hush" not in result.err
+        patch.setattr(s3, "_LOOPBACK", re.compile(""))  # The server now counts as another host.
+        assert list(s3.Objects(bucket.url).listing()) == ["a"] and (sent := relay.sent) > 0
+        for name, value in (
+            ("no_proxy", "example.org,127.0.0.1"),
+            ("http_proxy", "socks5://me:hush@127.0.0.1:1"),
+            ("http_proxy", "http://127.0.0.1:hush"),
+        ):
+            with monkeypatch.context() as other:
+                other.setenv(name, value)
+                assert list(s3.Objects(bucket.url).listing()) == ["a"] and relay.sent == sent
+    assert caplog.text.count("http_proxy is not like") == 2 and "hush" not in caplog.text

@@ -90,18 +90,19 @@ def test_the_slurm_script_stops_after_a_requeue_without_progress(
         "" if tasks is None else f"""echo '{{"jobs": [{{"tasks_done": {tasks}}}]}}' > {status}"""
     )
     program = f"""[[ $* != *--dry-run ]] || exit 0
-        if [[ $1 == node ]]; then {IDLE_NODE}; fi
+        if [[ $1 == node ]]; then echo "$RAY_object_spilling_directory" >> spills; {IDLE_NODE}; fi
         {report}
-        echo "$RAY_object_spilling_directory" > spill; exec sleep 60"""
+        touch submitted; exec sleep 60"""
     (temporary := Path("a large disk").resolve()).mkdir()
     monkeypatch.setenv("TMPDIR", str(temporary))
     monkeypatch.setenv("SLURM_RESTART_COUNT", str(restarts))
     job = batch_job(foldcensus=program)
-    wait_for(lambda: Path("spill").exists() and Path("spill").read_text())
+    wait_for(lambda: Path("submitted").exists() and Path("spills").read_text().count("\n") == 2)
     job.send_signal(signal.SIGUSR1)
     _, errors = finish(job, 143 if requeues else 1)
     assert Path("scontrol.log").exists() == requeues == ("longer --time" not in errors)
-    assert Path(Path("spill").read_text()).parent == temporary and not any(temporary.iterdir())
+    head, other = (Path(line).parent for line in Path("spills").read_text().splitlines())
+    assert head != other and head.parent == other.parent == temporary and not head.exists()
 
 
 def test_every_slurm_node_gets_the_token_and_many_files_and_may_die_alone():

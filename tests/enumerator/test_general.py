@@ -189,33 +189,44 @@ def test_a_time_limit_gives_a_fold_and_a_true_bound():
     assert found["lower_bound"] <= min(best, found["e_min"]) < 0
 
 
-def sampled_pulls(lattice, method, **options):
+def sampled_pulls(lattice, method, seed=0, **options):
+    """Those of the walks, and those of the conformations, which rest on the same samples."""
     sequence, options = (
         ("HPNHXHNPHHPH"[: SAMPLED[lattice]]),
         options | {"lattice": lattice} | INLINE,
     )
     temperature = [1.5, 6] if DENSITY[method].load().temperatures else None
     steps = 3e6 if method in ("wang-landau", "rosenbluth") else 6e5
-    found = foldcensus.density(sequence, method, steps=steps, temperature=temperature, **options)
+    found = foldcensus.density(
+        sequence, method, steps=steps, temperature=temperature, seed=seed, **options
+    )
     exact = foldcensus.exact(sequence, **options | {"model": "hpnx", "energies": None})["density"]
     common = {row["energy"] for row in found["density"] if row["samples"] > 20}
     assert (
         len(common) > 0.6 * len(exact) > 0.6 * len(found["density"]) - 1e-9 or "energies" in options
     )
     rows = [[row for row in each if row["energy"] in common] for each in (found["density"], exact)]
-    return np.append(level_pulls(*rows), level_pulls(*rows, "conformations"))
+    return level_pulls(*rows), level_pulls(*rows, "conformations")
 
 
 @lattices
 def test_each_sampler_agrees_with_the_exact_density(lattice):
     for method in DENSITY.keys() - {"auto", "multicanonical", "metropolis"}:
-        assert agrees(sampled_pulls(lattice, method, model="hpnx")), method
+        assert all(map(agrees, sampled_pulls(lattice, method, model="hpnx"))), method
+
+
+def test_the_walkers_have_no_bias_that_one_run_could_hide():
+    """A run's levels err together, so only other seeds give independent deviations."""
+    ground = np.array(
+        [sampled_pulls("cubic", "wang-landau", k, model="hpnx")[0][0] for k in range(25)]
+    )
+    assert abs(ground.mean()) < 3.5 / 5 and 0.3 < np.mean(ground**2) < 2.2
 
 
 @pytest.mark.parametrize("method", ["multicanonical-is", "wang-landau"])
 def test_a_sampler_with_one_sign_wrong_is_caught(method):
     pairs = {a + b: HPNX.energy(HPNX.score(a, b)) for a, b in product(HPNX.letters, repeat=2)}
-    assert not agrees(sampled_pulls("fcc", method, energies=pairs | {"NN": -1}))
+    assert not any(map(agrees, sampled_pulls("fcc", method, energies=pairs | {"NN": -1})))
 
 
 @lattices

@@ -251,7 +251,7 @@ class Coordinator:
         """Have a lost task's work done: in the job's own way, or else by the same task."""
         task, cause = outcome.task, outcome.cause
         # Under a limit that Ray does not see, such as Slurm's, the kernel kills a worker that
-        # outgrows it, and Ray cannot say why. A task that has lost two workers is treated so.
+        # outgrows it, and Ray cannot say why. That is assumed from a task's second attempt on.
         remedy = "memory" if cause == "worker" and task.attempts >= 2 else cause
         if remedy == "worker" or not self._recover(active, task, remedy):
             if active.failed or task.attempts >= MAX_ATTEMPTS:
